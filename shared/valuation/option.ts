@@ -14,6 +14,7 @@ import { allShards } from '../loan/shard.ts';
 import { Random } from '../random/random.ts';
 import type { Settings } from '../settings/settings.ts';
 import { annualized } from '../speeds/rates.ts';
+import { fixed } from '../table/format.ts';
 import { concatTables } from '../table/rows.ts';
 import { emptyTable, numbersOf, type Table } from '../table/table.ts';
 import type { Curve } from './curve.ts';
@@ -31,6 +32,10 @@ const LOANS_PER_PAIR = { cheap: 256, costly: 32 };
 
 /** With many paths, a costly model draws fewer loans for each, to stay within Lambda's time. */
 const COSTLY_LOAN_MONTHS = 5e6;
+
+/** In basis points: a volatility that moves no cash except across a step in the model, and the cost that is then told. */
+const FAINT_VOLATILITY = 0.01;
+const NOTABLE_STEP = 0.5;
 
 function ratesAlong(today: Today, path: RatePath, months: number, { mortgageTenor }: Settings) {
   return movedRates(today, { months, mortgageRate: (ahead) => path.move(ahead, mortgageTenor), curve: path.move });
@@ -58,13 +63,14 @@ export async function valueOption(
   book: Part,
   value: number,
   progress?: (message: string) => void,
-): Promise<OptionValue | undefined> {
+): Promise<(OptionValue & { warnings: string[] }) | undefined> {
   const { curve } = plan.discounting;
   const forwardAt = plan.projected.findIndex(({ name }) => name === FORWARDS);
   if (!curve || forwardAt < 0) return undefined;
   const { paymentDelay, valuation } = plan.settings;
   const forward = book.estimates[forwardAt].flows;
-  const runTrial = trialsOf(plan, curve, await poolOf(portfolio, plan), plan.projected[forwardAt], forward);
+  const trialsAt = trialsOf(plan, curve, await poolOf(portfolio, plan), plan.projected[forwardAt], forward);
+  const runTrial = trialsAt(valuation.volatility);
   const pairs = Math.ceil(valuation.paths / 2);
   const trials = Array.from({ length: pairs }, (_, pair) => {
     progress?.(`Simulating rate path ${2 * pair + 1} of ${2 * pairs}`);
@@ -79,6 +85,7 @@ export async function valueOption(
   const squares = trials.map(({ cash }) => (worth(cash)(oas) - value) ** 2);
   const valueError = Math.sqrt(mean(squares) / (pairs - 1));
   const spreadError = valueError / (worth(meanCash)(oas - 0.005) - worth(meanCash)(oas + 0.005));
+  const faint = valuation.volatility > 0 ? solveRate(worth(trialsAt(FAINT_VOLATILITY)().cash), value) : null;
   return {
     paths: 2 * pairs,
     seed: valuation.seed,
@@ -89,7 +96,16 @@ export async function valueOption(
     cost: { estimate: worth(cashOf(forward))(oas) - value, standardError: valueError },
     costSpread: { estimate: (zeroVolatility - oas) * 100, standardError: spreadError },
     fan: fanOf(plan, trials, forward),
+    warnings: stepWarnings((zeroVolatility - (faint ?? zeroVolatility)) * 100),
   };
+}
+
+/** Where the forwards lie exactly on a step, every path falls off it half of the time, however little rates move. */
+function stepWarnings(costSpread: number): string[] {
+  if (Math.abs(costSpread) < NOTABLE_STEP) return [];
+  return [
+    `The forward rates lie on a step in the model, as when a loan's incentive is exactly the 1 point at which burnout counts. About ${fixed(costSpread, 1)} bp of the option's cost comes from that step, at any volatility above zero.`,
+  ];
 }
 
 async function poolOf(portfolio: Portfolio, plan: Plan): Promise<Table> {
@@ -104,12 +120,17 @@ async function poolOf(portfolio: Portfolio, plan: Plan): Promise<Table> {
  * A trial measures how far its paths move the cash of a few loans from their cash along the forwards, and adds that to
  * the whole book's. Cash that does not respond to rates therefore has no sampling error at all.
  */
-function trialsOf(plan: Plan, curve: Curve, pool: Table, forwards: Scenario, book: Flows): () => Trial {
+function trialsOf(
+  plan: Plan,
+  curve: Curve,
+  pool: Table,
+  forwards: Scenario,
+  book: Flows,
+): (volatility: number) => () => Trial {
   const { asOf, model, settings } = plan;
   const today = { asOf, market: marketFor(model, plan.market) };
   const bookCash = cashOf(book);
   const months = bookCash.length + settings.defaults.liquidation;
-  const rates = new HullWhite(curve, settings.valuation, months);
   const random = new Random(settings.valuation.seed);
   const affordable = Math.ceil(COSTLY_LOAN_MONTHS / (1.5 * settings.valuation.paths * months));
   const size = model.costly ? Math.min(LOANS_PER_PAIR.costly, affordable) : LOANS_PER_PAIR.cheap;
@@ -121,7 +142,7 @@ function trialsOf(plan: Plan, curve: Curve, pool: Table, forwards: Scenario, boo
         )
       : undefined;
   const scale = book.opening[0] / numbersOf(pool, 'balance').reduce((sum, balance) => sum + Math.max(balance, 0), 0);
-  return () => {
+  const run = (rates: HullWhite): Trial => {
     const paths = rates.antitheticPair(random);
     const sample = strata && drawSample(pool, strata, size, random);
     const scenarios = [forwards, ...paths.map((path) => ratesAlong(today, path, months, settings))];
@@ -140,6 +161,10 @@ function trialsOf(plan: Plan, curve: Curve, pool: Table, forwards: Scenario, boo
         bookCash.map((_, at) => bookCpr(smmOf(book, at), smmOf(control, at), smmOf(flows, at))),
       ),
     };
+  };
+  return (volatility) => {
+    const rates = new HullWhite(curve, { ...settings.valuation, volatility }, months);
+    return () => run(rates);
   };
 }
 

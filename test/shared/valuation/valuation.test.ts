@@ -1,10 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { projectShard } from '../../../shared/forecast/monthly.ts';
+import { planForecast } from '../../../shared/forecast/plan.ts';
 import { forecastWhatIf } from '../../../shared/forecast/what-if.ts';
 import { Random } from '../../../shared/random/random.ts';
+import { valueBook } from '../../../shared/valuation/book-value.ts';
 import { type Curve, curveOf, discountFactor } from '../../../shared/valuation/curve.ts';
 import type { ValueRequest } from '../../../shared/valuation/discounting.ts';
 import { HullWhite } from '../../../shared/valuation/hull-white.ts';
+import { valueOption } from '../../../shared/valuation/option.ts';
 import { Valuation } from '../../../shared/valuation/settings.ts';
 import {
   type BookOptions,
@@ -180,6 +184,25 @@ describe('Hull-White paths', () => {
       expect(cost.estimate).toBeCloseTo(0, 2);
       expect(oas.estimate).toBeCloseTo(zeroVolatilitySpread, 6);
     }
+  });
+
+  test("tell of a cost that comes from a loan on burnout's step, which a loan beside the step does not have", async () => {
+    const optionAt = async (rate: number, volatility: number) => {
+      const portfolio = portfolioOf([{ balance: 100_000, rate, left: 336, age: 24 }], {
+        market: { ...market, 'yield-curve': curveSeries({ 12: 4, 360: 4 }) },
+        settings: { valuation: { paths: 16, volatility } },
+      });
+      const [plan, book] = [await planForecast(portfolio), await projectShard(portfolio, { index: 0, count: 1 })];
+      return valueOption(portfolio, plan, book, valueBook(plan, book)?.value ?? 0);
+    };
+    for (const rate of [6.99, 7.01]) {
+      expect(await optionAt(rate, 0.01)).toMatchObject({ oas: { estimate: expect.closeTo(0, 3) }, warnings: [] });
+    }
+    const onStep = await optionAt(7, 0.01);
+    expect(onStep?.costSpread.estimate).toBeGreaterThan(4);
+    expect(onStep?.warnings).toEqual([expect.stringContaining('lie on a step in the model')]);
+    expect((await optionAt(7, 100))?.warnings).toHaveLength(1);
+    expect((await optionAt(7, 0))?.warnings).toEqual([]);
   });
 
   test('give it a cost when borrowers respond, which other seeds confirm within the stated error', async () => {
