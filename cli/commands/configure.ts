@@ -3,11 +3,13 @@ import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { parseSettings } from '../../shared/settings/parse.ts';
+import { Settings } from '../../shared/settings/settings.ts';
 import { checkIsFile } from '../input-files.ts';
 import { type CommonOptions, withCommonOptions } from '../options.ts';
 import { showOutcome } from '../outcome.ts';
 import { print } from '../output.ts';
 import { notify } from '../terminal.ts';
+import { warnOfSmallSettings } from '../units.ts';
 import { openWorkspace } from '../workspace.ts';
 
 /** Some Windows tools save text as UTF-16. */
@@ -27,6 +29,7 @@ export function define(command: Command): void {
       }
       await checkIsFile(path);
       const settings = parseSettings(decode(await readFile(path)), basename(path));
+      warnOfSmallSettings(Settings.parse(settings));
       const events = await workspace.apply([{ kind: 'configure', settings }]);
       notify(`Stored the settings of portfolio "${workspace.name}".`);
       await showOutcome(workspace, options, { events });

@@ -8,6 +8,7 @@ import { IRRBB_CURRENCIES, Irrbb, PENALTY_RULES } from '../../shared/forecast/se
 import type { Settings } from '../../shared/settings/settings.ts';
 import { CURVE_KINDS, type Valuation } from '../../shared/valuation/settings.ts';
 import { integerArgument, numberArgument } from '../options.ts';
+import { warnOfSmallOptions } from '../units.ts';
 
 /** What `forecast`, `value` and `price` can assume in place of the portfolio's model and settings. */
 export interface CashOptions {
@@ -59,6 +60,7 @@ export function addCashOptions(command: Command): Command {
   const speed = (flags: string, description: string, most: number) =>
     new Option(flags, description).argParser(vectorArgument(most));
   return command
+    .hook('preAction', () => warnOfSmallOptions(command.opts()))
     .option('--model <id>', 'use this model in place of the promoted one')
     .addOption(
       speed('--cpr <percent>', 'prepay at this CPR; or by month, as 4,5,6x12,8', 100).conflicts(['psa', 'model']),
