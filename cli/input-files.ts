@@ -1,7 +1,9 @@
-import { access, constants, stat } from 'node:fs/promises';
+import { isUtf8 } from 'node:buffer';
+import { access, constants, readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { Refusal } from '../shared/errors/errors.ts';
 import { type ArchivedFile, archive } from '../shared/ledger/changes.ts';
+import { evidentEncoding } from '../shared/sheet/encoding.ts';
 import { progress } from './terminal.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -15,6 +17,15 @@ export async function checkIsFile(path: string): Promise<void> {
   await access(path, constants.R_OK).catch(() => {
     throw refusal('it may not be read', 'Check its permissions.');
   });
+}
+
+/** Settings or a model, however an editor saved them. Like a tape's, text that is not Unicode is Windows-1252. */
+export async function readTextFile(path: string): Promise<string> {
+  await checkIsFile(path);
+  const bytes = await readFile(path);
+  const decoder = new TextDecoder(evidentEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252'));
+  // Some releases of Node read Windows-1252 as Latin-1 unless they are asked to stream.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }
 
 /** Copies files into the portfolio's archive; none unless all can be read. */

@@ -1,4 +1,4 @@
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
@@ -9,7 +9,6 @@ import { DEFAULT_SOURCE } from '../../shared/ledger/changes.ts';
 import { currentCatalog } from '../../shared/ledger/open.ts';
 import { parseSettings } from '../../shared/settings/parse.ts';
 import { readingSettings, Settings } from '../../shared/settings/settings.ts';
-import { evidentEncoding } from '../../shared/sheet/encoding.ts';
 import { type StagedTape, stageTape } from '../../shared/staging/stage.ts';
 import { folderStores } from '../../shared/store/folder/stores.ts';
 import { counted, fixed, whole } from '../../shared/table/format.ts';
@@ -18,7 +17,7 @@ import { draftSettings } from '../../shared/tape/draft.ts';
 import { isField } from '../../shared/tape/fields.ts';
 import { monthInName } from '../../shared/tape/file-month.ts';
 import type { TapeSettings } from '../../shared/tape/settings.ts';
-import { checkIsFile } from '../input-files.ts';
+import { checkIsFile, readTextFile } from '../input-files.ts';
 import { type CommonOptions, monthArgument, nameArgument, withCommonOptions } from '../options.ts';
 import { paragraphs, print, table } from '../output.ts';
 import { notify, progress, warn } from '../terminal.ts';
@@ -101,9 +100,7 @@ async function check(path: string, options: Options): Promise<void> {
 }
 
 async function settingsIn(path: string): Promise<Record<string, unknown>> {
-  await checkIsFile(path);
-  const bytes = await readFile(path);
-  return parseSettings(new TextDecoder(evidentEncoding(bytes)).decode(bytes), basename(path));
+  return parseSettings(await readTextFile(path), basename(path), { mayBeDraft: true });
 }
 
 /** Reads the tape as the pipeline would, into a folder that is then thrown away. */

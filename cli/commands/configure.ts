@@ -1,21 +1,15 @@
-import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { parseSettings } from '../../shared/settings/parse.ts';
 import { Settings } from '../../shared/settings/settings.ts';
-import { checkIsFile } from '../input-files.ts';
+import { readTextFile } from '../input-files.ts';
 import { type CommonOptions, withCommonOptions } from '../options.ts';
 import { showOutcome } from '../outcome.ts';
 import { print } from '../output.ts';
 import { notify } from '../terminal.ts';
 import { warnOfSmallSettings } from '../units.ts';
 import { openWorkspace } from '../workspace.ts';
-
-/** Some Windows tools save text as UTF-16. */
-function decode(bytes: Buffer): string {
-  return new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
-}
 
 export function define(command: Command): void {
   command.argument('[file]', 'JSON or YAML that replaces all settings; without it, the settings in force are shown');
@@ -27,8 +21,7 @@ export function define(command: Command): void {
         print(options, { json: settings, csv: [settings], text: () => stringify(settings).trimEnd().split('\n') });
         return;
       }
-      await checkIsFile(path);
-      const settings = parseSettings(decode(await readFile(path)), basename(path));
+      const settings = parseSettings(await readTextFile(path), basename(path));
       warnOfSmallSettings(Settings.parse(settings));
       const events = await workspace.apply([{ kind: 'configure', settings }]);
       notify(`Stored the settings of portfolio "${workspace.name}".`);

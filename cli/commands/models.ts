@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import pMap from 'p-map';
@@ -17,7 +16,7 @@ import { seriesOf } from '../../shared/models/terms/expression.ts';
 import { type Frame, frameOf } from '../../shared/models/terms/frame.ts';
 import { encodeDocument } from '../../shared/store/documents.ts';
 import { whole } from '../../shared/table/format.ts';
-import { checkIsFile } from '../input-files.ts';
+import { readTextFile } from '../input-files.ts';
 import { type CommonOptions, withCommonOptions } from '../options.ts';
 import { print, table } from '../output.ts';
 import { warn } from '../terminal.ts';
@@ -116,9 +115,8 @@ async function latestLoans(portfolio: Portfolio): Promise<Frame | undefined> {
 }
 
 async function readModelFile(path: string): Promise<unknown> {
-  await checkIsFile(path);
+  const text = await readTextFile(path);
   try {
-    const text = (await readFile(path, 'utf8')).replace(/^\uFEFF/, '');
     // A forest's document has millions of numbers, which only the JSON parser reads in good time.
     return text.startsWith('{"formatVersion"') ? JSON.parse(text) : parseYaml(text);
   } catch (cause) {

@@ -1,11 +1,15 @@
-import { isMap, isNode, LineCounter, parseDocument } from 'yaml';
+import { isMap, isNode, LineCounter, parseDocument, visit } from 'yaml';
 import { Refusal } from '../errors/errors.ts';
 import { Settings } from './settings.ts';
 
 const MANUAL = 'See docs/settings.md.';
+const BLANK = 'FILL IN';
 
-/** Checks settings written as JSON or YAML, and gives them as they were written: without the defaults. */
-export function parseSettings(text: string, file: string): Record<string, unknown> {
+/**
+ * Checks settings written as JSON or YAML, and gives them as they were written: without the defaults. A draft's blank
+ * names a column that no tape has, so it may be tried but not stored.
+ */
+export function parseSettings(text: string, file: string, { mayBeDraft = false } = {}): Record<string, unknown> {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false });
   const refusal = (offset: number | undefined, reason: string, cure: string) =>
@@ -19,6 +23,12 @@ export function parseSettings(text: string, file: string): Record<string, unknow
       'Write names with values, as in "afterPartial: keep-term"; {} means all defaults.',
     );
   }
+  visit(document, {
+    Scalar(_, { value, range }) {
+      if (value !== BLANK || mayBeDraft) return;
+      throw refusal(range?.[0], `it still says "${BLANK}"`, 'Fill it in, or delete the line.');
+    },
+  });
 
   const given: Record<string, unknown> = document.toJS();
   const [issue] = Settings.safeParse(given).error?.issues ?? [];

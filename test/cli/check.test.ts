@@ -50,6 +50,27 @@ test('a draft keeps the other settings, and reads the tape once its blanks are f
   expect(readFileSync(join(folder, 'draft.yaml'), 'utf8')).toBe(filled);
 });
 
+test('a draft with a blank can be tried, but is not stored', async () => {
+  const folder = folderWith(CLEAN);
+  writeFileSync(join(folder, 'draft.yaml'), 'afterPartial: keep-term\ncolumns:\n  ltv: FILL IN\n');
+  expect((await runoff(['check', 'tape.csv', '--settings', 'draft.yaml'], folder)).status).toBe(0);
+  expect(await runoff(['configure', 'draft.yaml'], folder)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('draft.yaml, line 3: it still says "FILL IN"'),
+  });
+  expect((await runoff(['configure'], folder)).stdout).toContain('afterPartial: keep-payment');
+});
+
+test.each([
+  ['Windows-1252', Buffer.from('columns: { rate: "Intérêt \x80" }', 'latin1')],
+  ['UTF-16', Buffer.from('\ufeffcolumns: { rate: "Intérêt €" }', 'utf16le').swap16()],
+])('settings that were saved in %s keep their headers', async (_, bytes) => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'settings.yaml'), bytes);
+  await runoff(['configure', 'settings.yaml'], folder);
+  expect((await runoff(['configure'], folder)).stdout).toContain('rate: Intérêt €');
+});
+
 test.each([
   ['tape.csv', { as_of: 'FILL IN' }],
   ['2024-03.csv', {}],

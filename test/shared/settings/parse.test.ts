@@ -12,6 +12,7 @@ test.each([
   ['sharedIds: true\nafterpartial: keep-term\n', /^s\.yaml, line 2: there is no setting "afterpartial".*afterPartial/],
   ['sources:\n  a:\n    lastMonth: March\n', /^s\.yaml, line 3: "sources.a.lastMonth".*YYYY-MM/],
   ['sharedIds: true\nsharedIds: false\n', /^s\.yaml, line 2: .*unique/],
+  ['# Replace each "FILL IN"\ncolumns:\n  rate: FILL IN\n', /^s\.yaml, line 3: it still says "FILL IN"/],
   ['', /holds no settings/],
 ])('%j is refused with its line', (text, message) => {
   expect(() => parseSettings(text, 's.yaml')).toThrow(message);
