@@ -8,9 +8,9 @@ import type { Portfolio } from '../../shared/ledger/portfolio.ts';
 import { readDocument } from '../../shared/store/documents.ts';
 import { whole } from '../../shared/table/format.ts';
 import { type CommonOptions, withCommonOptions } from '../options.ts';
-import { print, table } from '../output.ts';
+import { paragraphs, print, table } from '../output.ts';
 import { progress, warn } from '../terminal.ts';
-import { cashFlowText, forecastText, summaryColumns } from '../views/forecast.ts';
+import { bucketsText, cashFlowText, forecastText, summaryColumns } from '../views/forecast.ts';
 import { addBookOptions, type BookOptions, whatIfOf } from '../what-if/options.ts';
 import { openWorkspace } from '../workspace.ts';
 
@@ -80,20 +80,19 @@ async function published(portfolio: Portfolio): Promise<Forecast> {
 }
 
 function detailText({ scenarios, segments }: SegmentedForecast, chosen: number, options: Options): string[] {
-  if (options.buckets) {
-    return table(scenarios[chosen].buckets, {
-      Bucket: ({ bucket }) => bucket,
-      'Midpoint, years': ({ midpoint }) => String(midpoint),
-      Cash: ({ cash }) => whole(cash),
-      'Repricing principal': ({ repricing }) => whole(repricing),
-      'Fixed interest': ({ fixedInterest }) => whole(fixedInterest),
-    });
-  }
-  if (!segments) return cashFlowText(scenarios[chosen], options.monthly ? Number.POSITIVE_INFINITY : 12);
-  return table(segments, {
+  const listing = (scenario: ScenarioForecast) =>
+    options.buckets ? bucketsText(scenario) : cashFlowText(scenario, options.monthly ? Number.POSITIVE_INFINITY : 12);
+  if (!segments) return listing(scenarios[chosen]);
+  const summary = table(segments, {
     Segment: ({ segment }) => segment,
     Loans: ({ loans }) => whole(loans),
     Balance: ({ balance }) => whole(balance),
     ...summaryColumns<SegmentForecast>((segment) => segment.scenarios[chosen]),
   });
+  if (!options.buckets && !options.monthly) return summary;
+  return paragraphs(
+    summary,
+    ['All loans', ...listing(scenarios[chosen])],
+    ...segments.map((own) => [`Segment ${own.segment}`, ...listing(own.scenarios[chosen])]),
+  );
 }

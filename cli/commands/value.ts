@@ -76,9 +76,7 @@ async function value(options: Options): Promise<void> {
   );
   print(options, {
     json: { asOf, loans, balance, model, level, representative, assumptions, warnings, ...figures, segments },
-    csv:
-      segments?.flatMap(({ segment, scenarios }) => scenarios.map((scenario) => ({ segment, ...scenario }))) ??
-      figures.scenarios,
+    csv: segments?.flatMap((own) => csvRows(own, { segment: own.segment })) ?? csvRows(figures, {}),
     text: () => [
       ...basisText(forecast, 'Value'),
       `Cash is discounted at ${describeDiscounting(figures)}.`,
@@ -117,6 +115,18 @@ function figuresOf(valuation: BookValue, { scenarios }: Pick<SegmentedForecast, 
       description: scenarios[at].description,
     })),
   };
+}
+
+/** A row per scenario. Yield, duration and convexity are measured in the base case alone, so only its row has them. */
+function csvRows(
+  { scenarios, yield: rate, duration, convexity }: ReturnType<typeof figuresOf>,
+  label: object,
+): object[] {
+  return scenarios.map((scenario, at) => ({
+    ...label,
+    ...scenario,
+    ...(at === 0 && { yield: rate, duration, convexity }),
+  }));
 }
 
 const FAN_YEARS = [1, 2, 3, 5, 7, 10, 15, 20];

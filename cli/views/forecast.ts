@@ -79,3 +79,13 @@ export function cashFlowText({ months }: ScenarioForecast, monthly: number): str
     CPR: (period) => percent(compoundedCpr(period)),
   });
 }
+
+export function bucketsText({ buckets }: ScenarioForecast): string[] {
+  return table(buckets, {
+    Bucket: ({ bucket }) => bucket,
+    'Midpoint, years': ({ midpoint }) => String(midpoint),
+    Cash: ({ cash }) => whole(cash),
+    'Repricing principal': ({ repricing }) => whole(repricing),
+    'Fixed interest': ({ fixedInterest }) => whole(fixedInterest),
+  });
+}

@@ -54,6 +54,16 @@ test('the CSV has a row for each segment and time bucket of the chosen scenario'
 });
 
 test.each([
+  ['--buckets', /^to 1M .* (\S+) +\S+$/gm],
+  ['--monthly', /^2025-01 +\S+ +\S+ +(\S+)/gm],
+])('with %s, the table lists all loans and then each segment', async (flag, firstMonth) => {
+  const { stdout } = await runoff(['forecast', ...data, '--cpr', '100', '--by', 'product', flag]);
+  expect(stdout.match(/^(All loans|Segment \S+)$/gm)).toEqual(['All loans', 'Segment =small', 'Segment jumbo']);
+  const millions = [...stdout.matchAll(firstMonth)].map(([, amount]) => Number(amount.replaceAll(',', '')) / 1e6);
+  expect(millions.map(Math.round)).toEqual([100, 40, 60]);
+});
+
+test.each([
   [[...data, '--cpr', '5', '--psa', '100'], 2, /cannot be used with/],
   [[...data, '--cpr', '5,101'], 2, /from 0 to 100/],
   [[...data, '--standardised'], 2, /Add --irrbb/],

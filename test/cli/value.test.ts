@@ -23,6 +23,22 @@ test('a book is valued at a flat rate, then on a curve, whose figures are publis
   );
 });
 
+test("the CSV ends with the base case's yield, duration and convexity, for the book or for each segment", async () => {
+  const book = new Book();
+  await book.drop('2024-12.csv', 'loan_id,balance,rate,origination,term\nA,1000,6,2024-12,12\nB,1000,6,2024-12,60\n');
+  const value = ['value', '--discount', '5', '--data', book.folder];
+  const rowsOf = async (...more: string[]) =>
+    (await runoff([...value, ...more, '--csv'])).stdout.split('\n').map((line) => line.split(','));
+  const last = (figures: Record<string, number>) => [figures.yield, figures.duration, figures.convexity].map(String);
+  const [header, base, shifted] = await rowsOf();
+  expect(header.join()).toBe('name,value,valueChange,interest,interestChange,wal,description,yield,duration,convexity');
+  expect(base.slice(-3)).toEqual(last(await runoffJson(value)));
+  expect(shifted.slice(-3)).toEqual(['', '', '']);
+  const { segments } = await runoffJson([...value, '--by', 'term']);
+  const bases = (await rowsOf('--by', 'term')).filter(([, name]) => name === 'base');
+  expect(bases.map((row) => row.slice(-3))).toEqual(segments.map(last));
+});
+
 const [reference, tapes] = [referenceFolder(), freddieTapes()];
 
 test.skipIf(!reference || tapes.length === 0)(
