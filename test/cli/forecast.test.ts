@@ -1,7 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { beforeAll, expect, test } from 'vitest';
 import { runOnce } from '../../cli/runner.ts';
 import { Book } from '../support/book.ts';
-import { runoff, runoffJson } from '../support/cli.ts';
+import { CLI, runoff, runoffJson } from '../support/cli.ts';
 import { scratchFolder } from '../support/scratch.ts';
 
 const book = new Book();
@@ -73,6 +75,13 @@ test.each([
 ])('wrong use %# ends with the right status and says why', async (args, expected, message) => {
   const { status, stderr } = await runoff(['forecast', ...args]);
   expect([status, stderr]).toEqual([expected, expect.stringMatching(message)]);
+});
+
+test('a reader that stops early is no failure', async () => {
+  const child = spawn(process.execPath, [CLI, 'forecast', '--json', ...data]);
+  child.stdout.destroy();
+  child.stderr.destroy();
+  expect(await once(child, 'exit')).toEqual([0, null]);
 });
 
 test('a model that had too few payoffs to fit is not passed off as fitted', async () => {
