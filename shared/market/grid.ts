@@ -32,19 +32,31 @@ export function isDate(text: string): boolean {
   return DATE_FORMATS.some((format) => parseDate(withoutQuarter(text), format, LATEST_YEAR) > 0);
 }
 
+/** A bare year could as well be a value, so it is a date only where a header or its neighbours say so. */
+export function isYear(text: string): boolean {
+  return /^(19|20)\d\d$/.test(text);
+}
+
 export function isNumber(text: string): boolean {
   return DECIMAL_MARKS.some((mark) => Number.isFinite(parseNumber(text, mark)));
 }
 
 /** Where the date, or the year, stands in a row that also has a number; -1 in any other row. */
 function dateIndex({ cells }: HeadRow): number {
-  const at = cells.findIndex((cell) => isDate(cell) || /^(19|20)\d\d$/.test(cell));
+  const at = cells.findIndex((cell) => isDate(cell) || isYear(cell));
   return cells.some((cell, other) => other !== at && isNumber(cell)) ? at : -1;
 }
 
-function hasDatesAcross({ cells }: HeadRow): boolean {
+function hasYearsAcross({ cells }: HeadRow): boolean {
+  const years = cells.filter(isYear).map(Number);
+  const areInTurn = years.every((year, at) => at === 0 || Math.abs(year - years[at - 1]) === 1);
+  return years.length >= 3 && years.length >= cells.length / 2 && areInTurn && !cells.some(isDate) && !isYear(cells[0]);
+}
+
+function hasDatesAcross(row: HeadRow): boolean {
+  const { cells } = row;
   const dates = cells.filter((cell) => !/^[\d.]+$/.test(cell) && isDate(cell)).length;
-  return dates >= 3 && dates >= cells.length / 2 && !isDate(cells[0]);
+  return (dates >= 3 && dates >= cells.length / 2 && !isDate(cells[0])) || hasYearsAcross(row);
 }
 
 /** The fullest row above the observations that has a name over their dates. Undefined when nothing is dated. */
@@ -90,7 +102,8 @@ export async function loadGrid(sheet: Sheet, warnings: string[]): Promise<GridCo
   const rows = await rowsBelow(sheet, header, warnings);
   const names = rows[0]?.cells.map((_, at) => header.cells[at] ?? '') ?? [];
   if (hasDatesAcross(header)) {
-    const dated = [...names.keys()].filter((at) => isDate(names[at]));
+    const isTime = hasYearsAcross(header) ? isYear : isDate;
+    const dated = [...names.keys()].filter((at) => isTime(names[at]));
     const label = names.findIndex((name, at) => !dated.includes(at) && /region ?name|^state$|^region$/i.test(name));
     const column = (title: string, cells: string[], line: number) => ({
       header: title,
@@ -142,6 +155,6 @@ function isNoObservation(cells: readonly string[], header: HeadRow): boolean {
 
   if (!cells.some((cell) => /\d/.test(cell)) || cells.every((cell, at) => cell === header.cells[at])) return true;
   if (/^\d/.test(first) || cells.some((cell) => !/^[\d.]+$/.test(cell) && isDate(cell))) return false;
-  const isSummary = /^(total|sum|average|mean)s?:?$/i.test(first) && !others.some((cell) => /^(19|20)\d\d$/.test(cell));
+  const isSummary = /^(total|sum|average|mean)s?:?$/i.test(first) && !others.some(isYear);
   return isSummary || /^(#|sources?\b|notes?\b)/i.test(first) || (others.length === 0 && first.includes(' '));
 }

@@ -12,7 +12,7 @@ export interface Path {
 }
 
 export interface Series {
-  /** Months between observations: 1 for daily to monthly data, 3 for quarterly. */
+  /** Months between observations: 1 for daily to monthly data, 3 for quarterly, 12 for yearly. */
   period: number;
   /**
    * `WHOLE` for a single series. Otherwise one path per region, named as on the tapes, or for `yield-curve` one per

@@ -8,9 +8,9 @@ import { keyOf } from '../sheet/words.ts';
 import { shortened } from '../tape/faults.ts';
 import { MEASURES } from '../tape/fields.ts';
 import type { MarketFileSettings, TapeSettings } from '../tape/settings.ts';
-import { type GridColumn, LATEST_YEAR, loadGrid, marketHeader } from './grid.ts';
+import { type GridColumn, isDate, LATEST_YEAR, loadGrid, marketHeader } from './grid.ts';
 import { seriesOf } from './names.ts';
-import type { Observations } from './observations.ts';
+import { type Observations, seriesFrom } from './observations.ts';
 import { type Shape, shapeOf } from './shape.ts';
 
 interface Job {
@@ -58,7 +58,8 @@ export function readMarketFile(
       });
       checkSeries(job, shape);
       const paths = pathsOf(job, shape, readDays(job, shape.dates), readValues(job, shape));
-      return { paths, warnings: [...job.warnings, ...leapWarning(series, paths)] };
+      if (shape.isYearly) checkYears(job, paths);
+      return { paths, warnings: [...job.warnings, ...leapWarning(series, paths), ...foresightWarning(series, paths)] };
     },
   );
 }
@@ -92,6 +93,35 @@ function checkSeries(job: Job, { values }: Shape): void {
     reason: `this is FRED's name for ${other}, not ${series}`,
     cure,
   });
+}
+
+/** Refuses bare years where the month that a value is for would have to be guessed. */
+function checkYears({ series, sheet: { file } }: Job, paths: Observations['paths']): void {
+  if (series === 'mortgage-rate' || series === 'yield-curve') {
+    const reason = `it has a value for each year, and ${series} is read month by month`;
+    throw new Refusal({
+      file,
+      reason,
+      cure: 'Give monthly or weekly values, or write the date on which each was quoted.',
+    });
+  }
+  const part = paths.find(({ name }) => /^[A-Z]?\d\d?$/i.test(name) || isDate(`${name} 2000`));
+  if (!part) return;
+  throw new Refusal({
+    file,
+    reason: 'its values seem to be for parts of a year, not for regions',
+    cure: 'Give a row for each date, written as YYYY-MM. Regions that are numbered also need such dates.',
+  });
+}
+
+/** Other series wait until their period is over and published. The mortgage rate counts from its own date. */
+function foresightWarning(series: string, paths: Observations['paths']): string[] {
+  const isDatedAtStart = paths.every(({ days }) => days.length > 2 && days.every((day) => day % 100 === 1));
+  const period = series === 'mortgage-rate' && isDatedAtStart ? seriesFrom([{ paths, warnings: [] }]).period : 1;
+  if (period === 1) return [];
+  return [
+    `There is one rate in ${period} months, and it counts from its date. If it is the mean of the months that follow, scores and fits see it before it was known. Monthly or weekly rates avoid that.`,
+  ];
 }
 
 function leapWarning(series: string, paths: Observations['paths']): string[] {

@@ -2,13 +2,15 @@ import { Refusal } from '../errors/errors.ts';
 import { isNoValue, keyOf } from '../sheet/words.ts';
 import { shortened } from '../tape/faults.ts';
 import type { MarketFileSettings } from '../tape/settings.ts';
-import { cellsFrom, type GridColumn, isDate, isNumber, withoutQuarter } from './grid.ts';
+import { cellsFrom, type GridColumn, isDate, isNumber, isYear, withoutQuarter } from './grid.ts';
 import { WHOLE } from './market.ts';
 import { regionOf, tenorOf } from './names.ts';
 
 /** Which columns of a market file hold what. */
 export interface Shape {
   dates: GridColumn;
+  /** Whether the file gave bare years, which `dates` has as their Januaries. */
+  isYearly: boolean;
   values: GridColumn[];
   /** The path that a cell of one of `values` belongs to. */
   pathAt(column: number, row: number): string;
@@ -70,7 +72,7 @@ export function shapeOf(grid: readonly GridColumn[], request: Request): Shape {
     return column;
   };
 
-  const { dates, sources } = datesOf(grid, chosen('date')) ?? {};
+  const { dates, sources, isYearly = false } = datesOf(grid, chosen('date')) ?? {};
   if (!dates || !sources) throw refuse('no column gives the date', 'date');
   const calendar = [...HEADERS.date, ...HEADERS.year, ...HEADERS.quarter, 'realtimestart', 'realtimeend', 'unnamed0'];
   const hasHeaders = grid.some(({ header }) => header);
@@ -115,15 +117,20 @@ export function shapeOf(grid: readonly GridColumn[], request: Request): Shape {
     const paths = names.map((label, code) =>
       nameOf(label, key.header, isCurve ? key.lines[codes.indexOf(code)] : undefined),
     );
-    return { dates, values: [single], pathAt: (_, row) => paths[codes[row]] ?? nameOf('', key.header, key.lines[row]) };
+    return {
+      dates,
+      isYearly,
+      values: [single],
+      pathAt: (_, row) => paths[codes[row]] ?? nameOf('', key.header, key.lines[row]),
+    };
   }
   if (single && !isCurve) {
     const isOneState = /^[A-Z]{2}(STHPI|URN?)$/.test(single.header);
-    return { dates, values: [single], pathAt: () => (isOneState ? regionOf(single.header) : WHOLE) };
+    return { dates, isYearly, values: [single], pathAt: () => (isOneState ? regionOf(single.header) : WHOLE) };
   }
   const values = single ? [single] : numeric;
   const names = values.map(({ header }) => nameOf(header, undefined));
-  return { dates, values, pathAt: (column) => names[column] };
+  return { dates, isYearly, values, pathAt: (column) => names[column] };
 }
 
 /** Each distinct label, or the commoner one that differs from it only in case or by a full stop. */
@@ -137,11 +144,11 @@ function usualSpellings({ cells }: GridColumn): string[] {
   return values.map((label) => usual.get(plain(label)) ?? label);
 }
 
-/** The column of dates, or one made from a year and a quarter or a month. */
+/** The column of dates, or one made from a year, alone or with a quarter or a month. */
 function datesOf(
   grid: readonly GridColumn[],
   chosen?: GridColumn,
-): { dates: GridColumn; sources: GridColumn[] } | undefined {
+): { dates: GridColumn; sources: GridColumn[]; isYearly?: boolean } | undefined {
   const rewritten = (column: GridColumn, textAt: (row: number) => string) => ({
     ...column,
     cells: cellsFrom(Array.from({ length: column.cells.length }, (_, row) => withoutQuarter(textAt(row)))),
@@ -157,6 +164,19 @@ function datesOf(
       cells.text(row).replace(/^[QM]0?(?=\d)|[.,]0$|(?<=^\d)\D(?=\d{3}$)/gi, '');
     const dates = rewritten(part, (row) => digits(year, row) + joint + digits(part, row));
     return { dates, sources: [year, part] };
+  }
+  const years =
+    chosen ??
+    named(
+      grid.filter((column) => mostly(column, isYear)),
+      [...HEADERS.year, ...HEADERS.date],
+    );
+  // Values of five digits can pass for a spreadsheet's dates.
+  const others = dated.filter((column) => grid.length > 2 && !named([column], HEADERS.value));
+  const hasOtherDates = !chosen && years?.header !== 'date' && others.length > 0;
+  if (years && mostly(years, isYear) && !part && !hasOtherDates) {
+    const dates = rewritten(years, (row) => years.cells.text(row).replace(/^\d{4}$/, '$&-01'));
+    return { dates, sources: [years], isYearly: true };
   }
   const column = chosen ?? headed ?? dated[0];
   return column && { dates: rewritten(column, (row) => column.cells.text(row)), sources: [column] };

@@ -4,6 +4,8 @@ import { parseMonth } from '../../../shared/calendar/month.ts';
 import { WHOLE } from '../../../shared/market/market.ts';
 import { seriesFrom } from '../../../shared/market/observations.ts';
 import { readMarketFile } from '../../../shared/market/read.ts';
+import { seriesDriver } from '../../../shared/models/drivers/economy.ts';
+import { constantText } from '../../../shared/table/table.ts';
 import { fileOf, refusalOf } from '../sheet/files.ts';
 import { type Given, Reading } from '../tape/tapes.ts';
 
@@ -91,6 +93,44 @@ describe('a series per region or tenor', () => {
   test('a tenor with no unit is not guessed', async () => {
     const { message } = await refusalOf(load('yield-curve', 'date,tenor,rate\n2024-01-31,10,4\n'));
     expect(message).toMatch(/line 2, column "tenor": "10" is not a tenor/);
+  });
+});
+
+describe('a yearly series', () => {
+  const days = [20210101, 20220101, 20230101];
+
+  test.each<[string, Given?]>([
+    ['year,value\n2021,45100\n2022,45200\n2023,45300\n'],
+    ['Median income\n\nTIME_PERIOD,geo,OBS_VALUE\n2023,US,45300\n2022,US,45200\n2021,US,45100\nSource: a survey\n'],
+    ['region,2021,2022,2023\nNational,45100,45200,45300\n'],
+    ['Jaar;Inkomen\n2021;45100\n2022;45200\n2023;45300\n', { marketFiles: { income: { date: 'Jaar' } } }],
+  ])('%j is dated by its Januaries', async (content, settings) => {
+    const observations = await load('income', content, settings);
+    expect(observations.paths).toEqual([{ name: WHOLE, days, values: [45100, 45200, 45300] }]);
+  });
+
+  test('may be by region, and counts only once its year is over and published', async () => {
+    const series = seriesFrom([await load('house-prices', 'year,CA,NY\n2021,1990,90\n2022,2010,95\n2023,2050,99\n')]);
+    expect([...series.paths.keys()]).toEqual(['CA', 'NY']);
+    const loans = { ids: ['A'], columns: new Map([['region', constantText('CA', 1)]]) };
+    const read = seriesDriver('house-prices').bind(loans, new Map([['house-prices', series]]));
+    expect(['2023-02', '2023-03'].map((month) => read(parseMonth(month))[0])).toEqual([1990, 2010]);
+  });
+
+  test.each([
+    ['mortgage-rate', 'year,rate\n2022,5.3\n2023,6.8\n', /read month by month/],
+    ['unemployment', 'Year,Jan,Feb,Mar\n2022,4,3.8,3.6\n2023,3.4,3.6,3.5\n', /parts of a year/],
+    ['unemployment', 'year,kwartaal,value\n2022,K1,4\n2022,K2,3.8\n2023,K1,3.4\n2023,K2,3.6\n', /parts of a year/],
+    ['unemployment', 'year,maand,value\n2022,1,4\n2022,2,3.8\n', /same date/],
+    ['unemployment', 'year,value\n2021,5\n2022,4\n2022/23,3.8\n', /line 4, column "year"/],
+    ['house-prices', 'a,b\n1990,100\n2010,101\n', /no column gives the date/],
+  ])('%s of %j is not guessed at', async (series, content, message) => {
+    expect((await refusalOf(load(series, content))).message).toMatch(message);
+  });
+
+  test("a mortgage rate that may be a quarter's mean is loaded with a warning", async () => {
+    const { warnings } = await load('mortgage-rate', 'date,rate\n2023Q1,6.4\n2023Q2,6.5\n2023Q3,7\n');
+    expect(warnings).toEqual([expect.stringMatching(/one rate in 3 months.*before it was known/)]);
   });
 });
 
