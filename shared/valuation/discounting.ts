@@ -1,8 +1,8 @@
 import { formatMonth } from '../calendar/month.ts';
 import { Refusal } from '../errors/errors.ts';
 import type { Today } from '../forecast/scenarios.ts';
-import { isStale, lastObserved } from '../market/market.ts';
-import { fixed } from '../table/format.ts';
+import { isStale, lastObserved, type Series } from '../market/market.ts';
+import { counted, fixed } from '../table/format.ts';
 import { type Curve, curveOf, flatCurve } from './curve.ts';
 import type { Valuation } from './settings.ts';
 
@@ -63,11 +63,22 @@ export function requiredCurve(
       cure: 'Load one with "runoff market yield-curve FILE", or give a flat rate with --discount.',
     });
   }
-  if (!isStale(series, asOf)) return { curve: curveOf(series, settings) };
+  if (!isStale(series, asOf)) return { curve: curveOf(series, settings), warning: lostTenorsWarning(series) };
   const ages = `it ends in ${formatMonth(lastObserved(series))}, and the book is as of ${formatMonth(asOf)}`;
   if (allowStale) return { curve: curveOf(series, settings), warning: `The yield curve is stale: ${ages}.` };
   throw new Refusal({
     reason: `the yield curve is stale: ${ages}`,
     cure: 'Load a newer one, give a flat rate with --discount, or use it as it is with --allow-stale.',
   });
+}
+
+/** A curve that is loaded a tenor at a time and only partly brought up to date would pass for a flat one. */
+function lostTenorsWarning(series: Series): string | undefined {
+  const month = lastObserved(series);
+  const lost = [...series.paths]
+    .filter(([, { observed }]) => observed.at(-1) !== month && month - observed[observed.length - 1] <= 12)
+    .map(([tenor]) => Number(tenor))
+    .sort((one, other) => one - other);
+  if (lost.length === 0) return undefined;
+  return `The yield curve of ${formatMonth(month)} has no quote for ${counted(lost.length, 'tenor')} that it had in the year before (${lost.join(', ')} months), and is built without. If those are still quoted, load them.`;
 }

@@ -119,6 +119,19 @@ describe('the value of a book', () => {
     expect((await valued([loan], { strict: true, allowStale: true }, 8, stale)).basis).toBe('curve');
   });
 
+  test('comes with a warning when tenors of the curve were not brought up to date', async () => {
+    const warningsWith = async (ahead: number) => {
+      const paths = new Map([...curveSeries({ 3: 3 }).paths, ...curveSeries({ 360: 5, 120: 4 }, ahead).paths]);
+      const portfolio = portfolioOf([loan], { market: { 'yield-curve': { period: 1, paths } } });
+      const { warnings } = await forecastWhatIf(portfolio, { prepayments: cpr(8) });
+      return warnings.filter((warning) => warning.includes('yield curve'));
+    };
+    expect(await warningsWith(-1)).toEqual([
+      expect.stringMatching(/2024-12 has no quote for 2 tenors.*120, 360 months/),
+    ]);
+    expect([await warningsWith(0), await warningsWith(-13)]).toEqual([[], []]);
+  });
+
   test("falls back on the book's own rate in the monthly forecast, and says so", async () => {
     expect(await valued([loan], {}, 8, {})).toMatchObject({
       basis: 'flat',
