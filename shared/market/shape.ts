@@ -165,19 +165,24 @@ function datesOf(
     const dates = rewritten(part, (row) => digits(year, row) + joint + digits(part, row));
     return { dates, sources: [year, part] };
   }
-  const years =
-    chosen ??
-    named(
-      grid.filter((column) => mostly(column, isYear)),
-      [...HEADERS.year, ...HEADERS.date],
-    );
-  // Values of five digits can pass for a spreadsheet's dates.
-  const others = dated.filter((column) => grid.length > 2 && !named([column], HEADERS.value));
-  const hasOtherDates = !chosen && years?.header !== 'date' && others.length > 0;
-  if (years && mostly(years, isYear) && !part && !hasOtherDates) {
+  const years = part ? undefined : (chosen ?? soleYears(grid, dated));
+  if (years && mostly(years, isYear)) {
     const dates = rewritten(years, (row) => years.cells.text(row).replace(/^\d{4}$/, '$&-01'));
     return { dates, sources: [years], isYearly: true };
   }
   const column = chosen ?? headed ?? dated[0];
   return column && { dates: rewritten(column, (row) => column.cells.text(row)), sources: [column] };
+}
+
+/** The column of years, unless another has dates. Values of five digits can pass for a spreadsheet's dates. */
+function soleYears(grid: readonly GridColumn[], dated: readonly GridColumn[]): GridColumn | undefined {
+  const years = named(
+    grid.filter((column) => mostly(column, isYear)),
+    [...HEADERS.year, 'date', 'timeperiod', 'time'],
+  );
+  // Under "year", a column that nothing marks as values may be the same dates in full.
+  const areAllValues = grid.length === 2 || (years && !named([years], HEADERS.year));
+  const isValue = (column: GridColumn) =>
+    mostly(column, (text) => /^\d{5}(\.\d+)?$/.test(text)) && (areAllValues || named([column], HEADERS.value));
+  return dated.every(isValue) && !named(dated, HEADERS.date) ? years : undefined;
 }

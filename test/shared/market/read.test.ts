@@ -109,6 +109,11 @@ describe('a yearly series', () => {
     expect(observations.paths).toEqual([{ name: WHOLE, days, values: [45100, 45200, 45300] }]);
   });
 
+  test.each(['2023-03', '202303', '44986'])('is not what a year beside the date %s makes', async (date) => {
+    const { paths } = await load('income', `year,peildatum,value\n2023,${date},7\n`);
+    expect(paths).toEqual([{ name: WHOLE, days: [20230301], values: [7] }]);
+  });
+
   test('may be by region, and counts only once its year is over and published', async () => {
     const series = seriesFrom([await load('house-prices', 'year,CA,NY\n2021,1990,90\n2022,2010,95\n2023,2050,99\n')]);
     expect([...series.paths.keys()]).toEqual(['CA', 'NY']);
@@ -123,6 +128,7 @@ describe('a yearly series', () => {
     ['unemployment', 'year,kwartaal,value\n2022,K1,4\n2022,K2,3.8\n2023,K1,3.4\n2023,K2,3.6\n', /parts of a year/],
     ['unemployment', 'year,maand,value\n2022,1,4\n2022,2,3.8\n', /same date/],
     ['unemployment', 'year,value\n2021,5\n2022,4\n2022/23,3.8\n', /line 4, column "year"/],
+    ['house-prices', 'period,value\n1912,100\n2001,101\n', /no column gives the date/],
     ['house-prices', 'a,b\n1990,100\n2010,101\n', /no column gives the date/],
   ])('%s of %j is not guessed at', async (series, content, message) => {
     expect((await refusalOf(load(series, content))).message).toMatch(message);
