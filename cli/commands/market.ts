@@ -3,30 +3,13 @@ import { formatMonth } from '../../shared/calendar/month.ts';
 import { Refusal } from '../../shared/errors/errors.ts';
 import { fileId } from '../../shared/ledger/apply.ts';
 import { currentCatalog } from '../../shared/ledger/open.ts';
-import type { Portfolio } from '../../shared/ledger/portfolio.ts';
-import { lastObserved, pathOf } from '../../shared/market/market.ts';
-import { counted } from '../../shared/table/format.ts';
-import { textOf } from '../../shared/table/table.ts';
+import { lastObserved } from '../../shared/market/market.ts';
 import { archiveFiles } from '../input-files.ts';
 import { type CommonOptions, nameArgument, withCommonOptions } from '../options.ts';
 import { showOutcome } from '../outcome.ts';
+import { warnOfLaggingRegions, warnOfUncoveredLoans } from '../regions.ts';
 import { notify, warn } from '../terminal.ts';
 import { openWorkspace } from '../workspace.ts';
-
-/** A series by region says nothing about a loan whose region is written another way. */
-async function warnOfUncoveredLoans(portfolio: Portfolio, series: string): Promise<void> {
-  const latest = portfolio.months.at(-1);
-  const market = await portfolio.market();
-  if (!latest || series === 'yield-curve' || pathOf(market, series)) return;
-  const { values } = textOf(await portfolio.snapshot(latest, { index: 0, count: latest.shards }, ['region']), 'region');
-  const uncovered = values.filter((region) => !pathOf(market, series, region));
-  if (values.length === 0) warn(`${series} is by region, and the loans have no "region".`);
-  if (uncovered.length > 0) {
-    warn(
-      `${series} has no values for ${counted(uncovered.length, 'region')} of the loans, such as "${uncovered[0]}". Name regions as the tapes do.`,
-    );
-  }
-}
 
 export function define(command: Command): void {
   command
@@ -45,6 +28,7 @@ export function define(command: Command): void {
       const portfolio = await workspace.portfolio();
       const loaded = (await portfolio.market()).get(series);
       notify(`Loaded ${file.name}: ${series} now runs to ${loaded && formatMonth(lastObserved(loaded))}.`);
+      if (loaded) warnOfLaggingRegions(series, loaded);
       await warnOfUncoveredLoans(portfolio, series);
       await showOutcome(workspace, options, { events });
     },
