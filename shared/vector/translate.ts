@@ -1,0 +1,220 @@
+import { CHUNK, FIRST_FREE, POWERS } from './memory.ts';
+import * as wasm from './wasm.ts';
+import { type Code, constant, get, PAIR, set } from './wasm.ts';
+
+/** A name in a loop's source, and where in the memory its values are put. */
+export interface Slot {
+  name: string;
+  address: number;
+}
+
+export interface Program {
+  routine: wasm.Routine;
+  reads: Slot[];
+  writes: Slot[];
+  numbers: Slot[];
+  /** Each slot takes the table's biased address, and then its last index. */
+  tables: Slot[];
+  /** Each slot gets the sum of the even rows, and then of the odd. */
+  sums: Slot[];
+  /** The first address past all slots. */
+  end: number;
+}
+
+const TOKEN = /\/\/.*|[a-z]\w*|\d[\d.]*(?:e[-+]?\d+)?|[=!]==|[<>+]=|&&|\|\||\S/gi;
+
+/** From the loosest binding to the tightest. */
+const OPERATORS: Record<string, Code>[] = [
+  { '||': PAIR.or },
+  { '&&': PAIR.and },
+  { '===': PAIR.equal, '!==': PAIR.unequal, '<': PAIR.less, '>': PAIR.greater, '<=': PAIR.atMost, '>=': PAIR.atLeast },
+  { '+': PAIR.add, '-': PAIR.subtract },
+  { '*': PAIR.multiply, '/': PAIR.divide },
+];
+
+/** Columns a cache line further apart than they are long do not compete for the same lines. */
+const COLUMN_LENGTH = CHUNK + 8;
+
+/** Translates the body of a loop, as `vectorLoop` describes it. */
+export function translate(source: string): Program {
+  return new Translator(source).program();
+}
+
+class Translator {
+  private readonly tokens: string[];
+  private at = 0;
+  private locals = 0;
+  private end = FIRST_FREE;
+  private readonly before: Code[] = [];
+  private readonly after: Code[] = [];
+  private readonly slots: Record<'reads' | 'writes' | 'numbers' | 'tables' | 'sums', Slot[]> = {
+    reads: [],
+    writes: [],
+    numbers: [],
+    tables: [],
+    sums: [],
+  };
+  private readonly values = new Map<string, Code>([
+    ['NaN', constant(Number.NaN)],
+    ['Infinity', constant(Number.POSITIVE_INFINITY)],
+  ]);
+  private readonly functions: Record<string, (...operands: Code[]) => Code> = {
+    min: (x, most) => [x, most, PAIR.min],
+    max: (x, least) => [x, least, PAIR.max],
+    floor: (x) => [x, PAIR.floor],
+    sqrt: (x) => [x, PAIR.sqrt],
+    log: (x) => this.naming(x, wasm.logarithm),
+    exp: (x) => this.exp(x),
+  };
+
+  constructor(source: string) {
+    this.tokens = (source.match(TOKEN) ?? []).filter((token) => !token.startsWith('//'));
+  }
+
+  program(): Program {
+    const body: Code[] = [];
+    while (this.at < this.tokens.length) {
+      body.push(this.statement());
+      this.expect(';');
+    }
+    const { locals, before, after, end } = this;
+    return { routine: { locals, before, body, after }, ...this.slots, end };
+  }
+
+  private statement(): Code {
+    const isDefinition = this.take('const');
+    const name = this.tokens[this.at++];
+    if (isDefinition) {
+      this.expect('=');
+      const [value, local] = [this.expression(), this.local()];
+      this.values.set(name, get(local));
+      return [value, set(local)];
+    }
+    if (this.take('+=')) {
+      const sum = this.local();
+      this.after.push(wasm.store(this.slot('sums', name), get(sum)));
+      return [get(sum), this.expression(), PAIR.add, set(sum)];
+    }
+    this.expect('[', 'row', ']', '=');
+    const value = this.expression();
+    return wasm.storeRow(this.column('writes', name), value);
+  }
+
+  private expression(): Code {
+    const condition = this.operation(0);
+    if (!this.take('?')) return condition;
+    const whenTrue = this.expression();
+    this.expect(':');
+    return [whenTrue, this.expression(), condition, PAIR.select];
+  }
+
+  private operation(level: number): Code {
+    if (level === OPERATORS.length) return this.operand();
+    const code = [this.operation(level + 1)];
+    while (Object.hasOwn(OPERATORS[level], this.tokens[this.at])) {
+      const operator = OPERATORS[level][this.tokens[this.at++]];
+      code.push(this.operation(level + 1), operator);
+    }
+    return code;
+  }
+
+  private operand(): Code {
+    if (this.take('-')) return [this.operand(), PAIR.negate];
+    if (this.take('(')) return this.closedBy(')', this.expression());
+    if (!/^\w/.test(this.tokens[this.at] ?? '')) this.fail('a value');
+    const word = this.tokens[this.at++];
+    if (/^\d/.test(word)) return constant(Number(word));
+    if (Object.hasOwn(this.functions, word)) {
+      this.expect('(');
+      const operands = [this.expression()];
+      while (this.take(',')) operands.push(this.expression());
+      return this.closedBy(')', this.functions[word](...operands));
+    }
+    if (!this.take('[')) return this.values.get(word) ?? this.number(word);
+    return this.closedBy(']', this.take('row') ? wasm.loadRow(this.column('reads', word)) : this.lookUp(word));
+  }
+
+  private number(name: string): Code {
+    const value = this.loadedOnce(this.slot('numbers', name));
+    this.values.set(name, value);
+    return value;
+  }
+
+  private lookUp(table: string): Code {
+    const slot = this.slot('tables', table);
+    const index = [constant(0), this.expression(), PAIR.max, this.loadedOnce(slot + 1), PAIR.min];
+    return wasm.gather([index, this.loadedOnce(slot), PAIR.add], this.local());
+  }
+
+  /** The power of the nearest 64th, from a table, times a short series for the rest. */
+  private exp(x: Code): Code {
+    const [held, address, rest, square] = [this.local(), this.local(), this.local(), this.local()];
+    const times = (one: Code, other: Code) => [one, other, PAIR.multiply];
+    const plus = (one: Code, other: Code) => [one, other, PAIR.add];
+    const line = (start: number, slope: number) => plus(constant(start), times(get(rest), constant(slope)));
+    const series = plus(line(1 / 2, 1 / 6), times(get(square), line(1 / 24, 1 / 120)));
+    const addressOfOne = wasm.ADDRESS_BIAS - 64 * POWERS.least;
+    return [
+      [x, constant(POWERS.least), PAIR.max, constant(POWERS.most), PAIR.min, set(held)],
+      // The bias is so large that the sum is rounded to a whole number. NaN gets an address too, and stays in `rest`.
+      [
+        constant(wasm.ADDRESS_BIAS),
+        plus(times(get(held), constant(64)), constant(addressOfOne)),
+        PAIR.max,
+        set(address),
+      ],
+      [plus(get(held), times(plus(get(address), constant(-addressOfOne)), constant(-1 / 64))), set(rest)],
+      [times(get(rest), get(rest)), set(square)],
+      times(wasm.gather(get(address), address), plus(plus(constant(1), get(rest)), times(get(square), series))),
+    ];
+  }
+
+  private naming(value: Code, use: (local: number) => Code): Code {
+    const local = this.local();
+    return [value, set(local), use(local)];
+  }
+
+  private loadedOnce(address: number): Code {
+    const local = this.local();
+    this.before.push(wasm.load(address), set(local));
+    return get(local);
+  }
+
+  private local(): number {
+    return wasm.FIRST_LOCAL + this.locals++;
+  }
+
+  private slot(kind: keyof Translator['slots'], name: string, length = 8): number {
+    this.slots[kind].push({ name, address: this.end });
+    this.end += length;
+    return this.end - length;
+  }
+
+  /** A column has one slot, whether it is read, written or both. */
+  private column(kind: 'reads' | 'writes', name: string): number {
+    const known = [...this.slots.reads, ...this.slots.writes].find((slot) => slot.name === name);
+    if (!known) return this.slot(kind, name, COLUMN_LENGTH);
+    if (kind === 'writes' && !this.slots.writes.includes(known)) this.slots.writes.push(known);
+    return known.address;
+  }
+
+  private closedBy(bracket: string, code: Code): Code {
+    this.expect(bracket);
+    return code;
+  }
+
+  private take(token: string): boolean {
+    if (this.tokens[this.at] !== token) return false;
+    this.at++;
+    return true;
+  }
+
+  private expect(...tokens: string[]): void {
+    for (const token of tokens) if (!this.take(token)) this.fail(`"${token}"`);
+  }
+
+  private fail(expected: string): never {
+    const read = this.tokens.slice(Math.max(this.at - 8, 0), this.at).join(' ');
+    throw new SyntaxError(`a vector loop needs ${expected} after "${read}"`);
+  }
+}
