@@ -1,5 +1,5 @@
 import type { Month } from '../calendar/month.ts';
-import type { HazardModel, Hazards } from '../models/model.ts';
+import { type HazardModel, type Hazards, zeroHazards } from '../models/model.ts';
 import { annualized, monthlyRate, psaCpr } from '../speeds/rates.ts';
 import { numbersOf } from '../table/table.ts';
 
@@ -48,11 +48,6 @@ function monthlyRates({ unit, values }: Speed, asOf: Month) {
       rates[loan] = byAge[Math.min(Math.max(month - origination[loan], 0), SEASONED)];
     }
   };
-}
-
-function zeroHazards(size: number): Hazards {
-  const zeros = () => new Float64Array(size);
-  return { full: zeros(), refinanced: zeros(), default: zeros(), partial: zeros() };
 }
 
 export const CONTRACTUAL: HazardModel = {

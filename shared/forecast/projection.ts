@@ -2,6 +2,8 @@ import { addMonths, type Month } from '../calendar/month.ts';
 import type { Hazards } from '../models/model.ts';
 import { rowsWhere, takeNumbers, takeRows } from '../table/rows.ts';
 import { numbersOf, type Table } from '../table/table.ts';
+import { recycling } from '../vector/columns.ts';
+import { vectorLoop } from '../vector/loop.ts';
 import { Advances } from './advances.ts';
 import { columnsFor, withColumns } from './book.ts';
 import { blocksOf, Cohort, type Conditions, LONGEST_HORIZON } from './cohort.ts';
@@ -53,10 +55,12 @@ export function projectLoans(
   for (const rows of blocksOf(order, scenarios[0].model.costly ? COSTLY_BLOCK_SIZE : undefined)) {
     const block = takeRows(narrow, rows);
     for (const [scenario, { flows, lifetimes }] of projections.entries()) {
-      const cohort = new Cohort(block, scenarios[scenario]);
-      if (weights) cohort.survival.set(takeNumbers(weights, rows));
       const own = lifetimes && zeroLifetimes(rows.length);
-      runOff(cohort, terms, flows, own);
+      recycling(() => {
+        const cohort = new Cohort(block, scenarios[scenario]);
+        if (weights) cohort.survival.set(takeNumbers(weights, rows));
+        runOff(cohort, terms, flows, own);
+      });
       if (!own) continue;
       for (const [loan, row] of rows.entries()) {
         lifetimes.prepaid[row] = own.prepaid[loan];
@@ -84,15 +88,14 @@ function runOff(
   const lag = defaults.liquidation;
   const advances = defaults.advance && lag > 0 ? new Advances(cohort, severity, lag) : undefined;
   const penalties = penaltiesOf(cohort, penalty);
-  const firstReset = cohort.reset.some(Number.isFinite) ? cohort.reset.slice() : undefined;
+  const { size, survival, balance, due } = cohort;
   let lastAt = cohort.lastMonth - asOf - 1;
   for (let at = 0; at <= lastAt; at++) {
     const month = addMonths(asOf, at + 1);
     const hazards = cohort.open(month);
     const advanced = advances?.book(at, hazards);
-    const fixed = firstReset && beforeReset(cohort, firstReset, month, hazards);
     if (penalties) flows.penalty[at] += expectedPenalty(cohort, penalties(month, hazards), hazards);
-    if (lifetimes) addToLifetimes(cohort, hazards, lifetimes);
+    if (lifetimes) addToLifetimes(size, { survival, balance, due, ...lifetimes }, hazards);
     const sums = cohort.close(month, hazards);
     flows.opening[at] += sums.opening;
     flows.interest[at] += sums.interest;
@@ -100,8 +103,8 @@ function runOff(
     flows.prepaid[at] += sums.full + sums.refinanced + sums.partial;
     flows.defaulted[at] += sums.defaulted;
     flows.fee[at] += ((sums.opening - sums.defaulted) * servicingFee) / 1200;
-    flows.fixedOpening[at] += (fixed ?? sums).opening;
-    flows.fixedInterest[at] += (fixed ?? sums).interest;
+    flows.fixedOpening[at] += sums.fixedOpening;
+    flows.fixedInterest[at] += sums.fixedInterest;
     if (advanced) {
       flows.advanced[at] += advanced.advanced;
       flows.recovery[at] += advanced.recovery;
@@ -114,36 +117,12 @@ function runOff(
   }
 }
 
-function addToLifetimes(
-  { size, survival, balance, due }: Cohort,
-  hazards: Hazards,
-  { prepaid, balanceMonths }: Lifetimes,
-): void {
-  const { full, refinanced, default: defaults, partial } = hazards;
-  for (let loan = 0; loan < size; loan++) {
-    const leaves = full[loan] + refinanced[loan];
-    const share = leaves + (1 - leaves - defaults[loan]) * partial[loan];
-    prepaid[loan] += survival[loan] * (balance[loan] - due[loan]) * share;
-    balanceMonths[loan] += survival[loan] * balance[loan];
-  }
-}
-
-function beforeReset(
-  { size, survival, balance, rate }: Cohort,
-  firstReset: Float64Array,
-  month: Month,
-  hazards: Hazards,
-) {
-  let opening = 0;
-  let interest = 0;
-  for (let loan = 0; loan < size; loan++) {
-    if (survival[loan] === 0 || month > firstReset[loan]) continue;
-    const owed = survival[loan] * balance[loan];
-    opening += owed;
-    interest += owed * (1 - hazards.default[loan]) * rate[loan];
-  }
-  return { opening, interest: interest / 1200 };
-}
+const addToLifetimes = vectorLoop(`
+  const leaves = full[row] + refinanced[row];
+  const share = leaves + (1 - leaves - default[row]) * partial[row];
+  prepaid[row] = prepaid[row] + survival[row] * (balance[row] - due[row]) * share;
+  balanceMonths[row] = balanceMonths[row] + survival[row] * balance[row];
+`);
 
 function expectedPenalty({ size, survival }: Cohort, { payoff, partial }: Penalties, hazards: Hazards): number {
   let sum = 0;

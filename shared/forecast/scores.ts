@@ -2,10 +2,11 @@ import { addMonths, type Month } from '../calendar/month.ts';
 import { HALF_A_CENT } from '../loan/schedule.ts';
 import { type Market, marketThrough } from '../market/market.ts';
 import type { HazardModel } from '../models/model.ts';
-import { rowsWhere, takeRows } from '../table/rows.ts';
 import type { Table } from '../table/table.ts';
-import { columnsFor, withColumns } from './book.ts';
-import { blocksOf, Cohort, type Conditions } from './cohort.ts';
+import { recycling } from '../vector/columns.ts';
+import { vectorLoop } from '../vector/loop.ts';
+import { columnsFor, runsOf, withColumns } from './book.ts';
+import { Cohort, type Conditions } from './cohort.ts';
 
 const SCORES = ['hazard', 'default_hazard', 'expected_prepaid', 'prepay_12m'];
 
@@ -22,29 +23,37 @@ export function scoreLoans(loans: Table, month: Month, model: HazardModel, marke
     resets: { margin: 0 },
   };
   const scores = new Map(SCORES.map((name) => [name, new Float64Array(loans.ids.length)]));
-  const narrow = withColumns(loans, columnsFor(model));
-  for (const rows of blocksOf(rowsWhere(loans.ids.length, () => true))) {
-    const columns = [...scores.values()].map((column) => column.subarray(rows[0], rows[0] + rows.length));
-    scoreCohort(new Cohort(takeRows(narrow, rows), conditions), month, columns);
+  for (const { first, run } of runsOf(withColumns(loans, columnsFor(model)))) {
+    const columns = [...scores.values()].map((column) => column.subarray(first, first + run.ids.length));
+    recycling(() => scoreCohort(new Cohort(run, conditions), month, columns));
   }
   return scores;
 }
 
+const PAYOFF = `
+  const isThere = survival[row] !== 0;
+  const left = balance[row] - due[row];
+  const payoff = isThere && left >= ${HALF_A_CENT} ? full[row] + refinanced[row] : 0;
+`;
+
+const scoreNextMonth = vectorLoop(`${PAYOFF}
+  hazard[row] = payoff;
+  defaultHazard[row] = isThere ? default[row] : 0;
+  prepaid[row] = isThere ? left * (payoff + (1 - payoff - default[row]) * partial[row]) : 0;
+`);
+
+const addPayoffs = vectorLoop(`${PAYOFF}
+  withinYear[row] = min(withinYear[row] + survival[row] * payoff, 1);
+`);
+
 function scoreCohort(cohort: Cohort, asOf: Month, [hazard, defaultHazard, prepaid, withinYear]: Float64Array[]): void {
   const { size, survival, balance, due } = cohort;
+  const columns = { survival, balance, due, hazard, defaultHazard, prepaid, withinYear };
   for (let ahead = 1; ahead <= 12; ahead++) {
     const month = addMonths(asOf, ahead);
     const hazards = cohort.open(month);
-    for (let loan = 0; loan < size; loan++) {
-      if (survival[loan] === 0) continue;
-      const left = balance[loan] - due[loan];
-      const payoff = left < HALF_A_CENT ? 0 : hazards.full[loan] + hazards.refinanced[loan];
-      withinYear[loan] = Math.min(withinYear[loan] + survival[loan] * payoff, 1);
-      if (ahead > 1) continue;
-      hazard[loan] = payoff;
-      defaultHazard[loan] = hazards.default[loan];
-      prepaid[loan] = left * (payoff + (1 - payoff - hazards.default[loan]) * hazards.partial[loan]);
-    }
-    cohort.close(month, hazards);
+    if (ahead === 1) scoreNextMonth(size, columns, hazards);
+    addPayoffs(size, columns, hazards);
+    if (ahead < 12) cohort.close(month, hazards);
   }
 }

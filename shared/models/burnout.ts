@@ -1,25 +1,28 @@
 import { addMonths, type Month } from '../calendar/month.ts';
 import { type Market, type Path, valueAt } from '../market/market.ts';
 import { missingNumbers, numbersOf, type Table } from '../table/table.ts';
-import { MORTGAGE_RATE, quotesOf } from './drivers/quotes.ts';
+import { vectorLoop } from '../vector/loop.ts';
+import { MORTGAGE_RATE, quotesOf, readLevels } from './drivers/quotes.ts';
 
 /** One point, less a hair, so that 4.1 against 3.1 counts although it is 0.9999999999999996 in binary. */
 const TEMPTING_INCENTIVE = 1 - 1e-9;
 
-/** Adds `month` to `burnout` and `best_incentive`, in place. The loans stand as at the end of the month before. */
+const passUp = vectorLoop(`
+  const incentive = rate[row] - marketRate[row];
+  burnout[row] = burnout[row] + (incentive >= ${TEMPTING_INCENTIVE} ? 1 : 0);
+  best[row] = max(best[row], incentive);
+`);
+
+/** Each call adds a month to `burnout` and `best_incentive`, in place. The loans stand as at the end of the one before. */
+export function burnoutCounter(loans: Table, market: Market): (month: Month) => void {
+  const marketRate = readLevels(loans, market, MORTGAGE_RATE, (path, month) => valueAt(path, addMonths(month, -1)));
+  const [rate, burnout, best] = ['rate', 'burnout', 'best_incentive'].map((name) => numbersOf(loans, name));
+  return (month) => passUp(rate.length, { rate, burnout, best, marketRate: marketRate(month) });
+}
+
+/** Counts a single month. */
 export function passMonth(loans: Table, market: Market, month: Month): void {
-  const quotes = quotesOf(loans, market, MORTGAGE_RATE);
-  const marketRates = quotes.paths.map((path) => valueAt(path, addMonths(month, -1)));
-  const positions = quotes.positions(month);
-  const rate = numbersOf(loans, 'rate');
-  const burnout = numbersOf(loans, 'burnout');
-  const best = numbersOf(loans, 'best_incentive');
-  const tempting = TEMPTING_INCENTIVE;
-  for (let row = 0; row < rate.length; row++) {
-    const incentive = rate[row] - marketRates[positions[row]];
-    if (incentive >= tempting) burnout[row]++;
-    if (incentive > best[row]) best[row] = incentive;
-  }
+  burnoutCounter(loans, market)(month);
 }
 
 /**

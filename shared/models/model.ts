@@ -1,14 +1,22 @@
 import type { Month } from '../calendar/month.ts';
 import type { Market } from '../market/market.ts';
 import type { Table } from '../table/table.ts';
+import { newColumn } from '../vector/columns.ts';
 
 /** One month's probabilities, loan by loan. None is NaN, and `full + refinanced + default` never passes 1. */
-export interface Hazards {
+export type Hazards = {
   full: Float64Array;
   refinanced: Float64Array;
   default: Float64Array;
   /** The expected share of the balance left after scheduled principal that a loan which stays will prepay. */
   partial: Float64Array;
+};
+
+/** Just under 1, so that rounding cannot carry the sum of three shares past it. */
+export const CERTAIN = 1 - 1e-15;
+
+export function zeroHazards(size: number): Hazards {
+  return { full: newColumn(size), refinanced: newColumn(size), default: newColumn(size), partial: newColumn(size) };
 }
 
 /**

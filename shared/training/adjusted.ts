@@ -1,8 +1,9 @@
 import { formatMonth, type Month } from '../calendar/month.ts';
 import { MONTH_COLUMNS } from '../loan/columns.ts';
-import type { HazardModel, Hazards } from '../models/model.ts';
+import { CERTAIN, type HazardModel, zeroHazards } from '../models/model.ts';
 import { rowsWhere } from '../table/rows.ts';
 import { numbersOf, type Table, textAt, textOf } from '../table/table.ts';
+import { vectorLoop } from '../vector/loop.ts';
 import { fadedFactor, type Level } from './level.ts';
 import { KINDS } from './results.ts';
 import type { Condition, Multiplier } from './settings.ts';
@@ -21,44 +22,36 @@ export function adjustedModel(
     scorer(loans, market) {
       const score = model.scorer(loans, market);
       const segments = multipliers.map((multiplier) => ({ ...multiplier, rows: segmentRows(loans, multiplier.where) }));
-      const zeros = () => new Float64Array(loans.ids.length);
-      const hazards: Hazards = { full: zeros(), refinanced: zeros(), partial: zeros(), default: zeros() };
+      const size = loans.ids.length;
+      const hazards = zeroHazards(size);
       return (month) => {
-        scale(score(month), fadedFactor(level, month - asOf), hazards);
+        const modelled = score(month);
+        const faded = fadedFactor(level, month - asOf);
+        hazards.default.set(modelled.default);
+        for (const kind of KINDS) scale(size, { scaled: hazards[kind], modelled: modelled[kind], factor: faded });
         for (const { factor, outcome, from, through, rows } of segments) {
           if ((from && formatMonth(month) < from) || (through && formatMonth(month) > through)) continue;
           for (const kind of outcome === 'prepayment' ? KINDS : [outcome]) {
             for (const row of rows) hazards[kind][row] *= factor;
           }
         }
-        if (segments.length > 0 || level.factor > 1) keepWithinOne(hazards);
+        if (segments.length > 0 || level.factor > 1) keepWithinOne(size, hazards);
         return hazards;
       };
     },
   };
 }
 
-function scale(hazards: Hazards, factor: number, { full, refinanced, partial, default: defaults }: Hazards): void {
-  defaults.set(hazards.default);
-  for (let row = 0; row < full.length; row++) {
-    full[row] = hazards.full[row] * factor;
-    refinanced[row] = hazards.refinanced[row] * factor;
-    partial[row] = hazards.partial[row] * factor;
-  }
-}
+const scale = vectorLoop('scaled[row] = modelled[row] * factor;');
 
-function keepWithinOne({ full, refinanced, partial, default: defaults }: Hazards): void {
-  for (let row = 0; row < full.length; row++) {
-    if (partial[row] > 1) partial[row] = 1;
-    const exits = full[row] + refinanced[row] + defaults[row];
-    if (exits <= 1) continue;
-    // A hair under 1, so that rounding cannot carry the sum past it.
-    const share = (1 - 1e-15) / exits;
-    full[row] *= share;
-    refinanced[row] *= share;
-    defaults[row] *= share;
-  }
-}
+const keepWithinOne = vectorLoop(`
+  const exits = full[row] + refinanced[row] + default[row];
+  const share = exits > 1 ? ${CERTAIN} / exits : 1;
+  full[row] = full[row] * share;
+  refinanced[row] = refinanced[row] * share;
+  default[row] = default[row] * share;
+  partial[row] = min(partial[row], 1);
+`);
 
 export function segmentRows(loans: Table, where: Multiplier['where']): Int32Array {
   const tests = Object.entries(where).map(([field, condition]) => testOf(loans, field, condition));

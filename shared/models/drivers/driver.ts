@@ -1,6 +1,6 @@
 import type { Month } from '../../calendar/month.ts';
 import type { Market } from '../../market/market.ts';
-import type { Table } from '../../table/table.ts';
+import { numbersOf, type Table } from '../../table/table.ts';
 
 /** A driver's value for each loan in `month`, NaN where it cannot be told. The next call may overwrite it. */
 export type Reader = (month: Month) => Float64Array;
@@ -22,4 +22,9 @@ export interface Driver {
   grows?: boolean;
   /** `loans` stand as at the end of the month before the one that is read. */
   bind(loans: Table, market: Market, ...parameters: number[]): Reader;
+}
+
+/** Columns under their own names, as a vector loop takes them. */
+export function columnsNamed(loans: Table, names: readonly string[]): Record<string, Float64Array> {
+  return Object.fromEntries(names.map((name) => [name, numbersOf(loans, name)]));
 }

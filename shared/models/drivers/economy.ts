@@ -1,8 +1,9 @@
 import { addMonths, type Month } from '../../calendar/month.ts';
 import { type Market, valueAt } from '../../market/market.ts';
-import { numbersOf, type Table } from '../../table/table.ts';
-import type { Driver, Reader } from './driver.ts';
-import { quotesOf, readLevels } from './quotes.ts';
+import { numbersOf } from '../../table/table.ts';
+import { newColumn } from '../../vector/columns.ts';
+import { columnsNamed, type Driver } from './driver.ts';
+import { type Level, levelReader, readLevels, regionalQuotes } from './quotes.ts';
 
 const HOUSE_PRICES = 'house-prices';
 const UNEMPLOYMENT = 'unemployment';
@@ -33,33 +34,33 @@ export function seriesDriver(series: string): Driver {
   };
 }
 
-function housePriceRatio(loans: Table, market: Market): Reader {
-  const back = 1 + publicationLag(market, HOUSE_PRICES);
-  const indexNow = readLevels(loans, market, HOUSE_PRICES, (path, month) => valueAt(path, addMonths(month, -back)));
-  const { paths, positions } = quotesOf(loans, market, HOUSE_PRICES);
-  const origination = numbersOf(loans, 'origination');
-  let indexThen: Float64Array | undefined;
-  return (month) => {
-    const position = positions(month);
-    indexThen ??= origination.map((start, row) => valueAt(paths[position[row]], start as Month));
-    const out = indexNow(month);
-    for (let row = 0; row < out.length; row++) {
-      // Until the index for the month of origination is out, no change in price is known.
-      out[row] /= origination[row] > month - back ? out[row] : indexThen[row];
-    }
-    return out;
+/** Until the index for the month of origination is out, no change in price is known. */
+const PRICE_RATIO = '(level / (origination[row] > month - back ? level : indexThen[row]))';
+
+/** A driver whose `value`, written for a vector loop, follows from `PRICE_RATIO` and from `columns`. */
+function onHousePrices(meaning: string, columns: string[], value: string): Driver {
+  const read = levelReader(value);
+  return {
+    meaning,
+    motion: 'free',
+    columns,
+    series: HOUSE_PRICES,
+    bind(loans, market) {
+      const back = 1 + publicationLag(market, HOUSE_PRICES);
+      const { paths, positions } = regionalQuotes(loans, market, HOUSE_PRICES);
+      const origination = numbersOf(loans, 'origination');
+      const indexThen = newColumn(origination.length);
+      for (let row = 0; row < indexThen.length; row++)
+        indexThen[row] = valueAt(paths[positions[row]], origination[row] as Month);
+      const indexNow: Level = (path, month) => valueAt(path, addMonths(month, -back));
+      return read(loans, market, HOUSE_PRICES, indexNow, { ...columnsNamed(loans, columns), indexThen, back });
+    },
   };
 }
 
 export const ECONOMY_DRIVERS: Record<string, Driver> = {
   unemployment: { ...seriesDriver(UNEMPLOYMENT), meaning: 'unemployment rate' },
-  house_price_ratio: {
-    meaning: 'house price index over its value at origination',
-    motion: 'free',
-    columns: ['origination'],
-    series: HOUSE_PRICES,
-    bind: housePriceRatio,
-  },
+  house_price_ratio: onHousePrices('house price index over its value at origination', ['origination'], PRICE_RATIO),
   house_price_growth: {
     meaning: 'recent growth in house prices',
     motion: 'free',
@@ -74,21 +75,9 @@ export const ECONOMY_DRIVERS: Record<string, Driver> = {
       });
     },
   },
-  current_ltv: {
-    meaning: "balance over the house's indexed value",
-    motion: 'free',
-    columns: ['origination', 'balance', 'original_balance', 'ltv'],
-    series: HOUSE_PRICES,
-    bind(loans, market) {
-      const ratio = housePriceRatio(loans, market);
-      const balance = numbersOf(loans, 'balance');
-      const originalBalance = numbersOf(loans, 'original_balance');
-      const ltvPerUnit = numbersOf(loans, 'ltv').map((ltv, row) => ltv / originalBalance[row]);
-      return (month) => {
-        const out = ratio(month);
-        for (let row = 0; row < out.length; row++) out[row] = (balance[row] * ltvPerUnit[row]) / out[row];
-        return out;
-      };
-    },
-  },
+  current_ltv: onHousePrices(
+    "balance over the house's indexed value",
+    ['origination', 'balance', 'original_balance', 'ltv'],
+    `balance[row] * (ltv[row] / original_balance[row]) / ${PRICE_RATIO}`,
+  ),
 };

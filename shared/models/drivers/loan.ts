@@ -1,7 +1,8 @@
-import { type Month, yearOf } from '../../calendar/month.ts';
 import { numbersOf } from '../../table/table.ts';
-import type { Driver } from './driver.ts';
-import { endOfFixedRate, MORTGAGE_RATE } from './quotes.ts';
+import { newColumn } from '../../vector/columns.ts';
+import { vectorLoop } from '../../vector/loop.ts';
+import { columnsNamed, type Driver } from './driver.ts';
+import { MONTHS_LEFT_FIXED, MORTGAGE_RATE } from './quotes.ts';
 
 /** A projection takes a late loan to have caught up, or ended, this many months after its tape. */
 const ARREARS_LAST = 12;
@@ -19,18 +20,18 @@ function moving(column: string, meaning: string): Driver {
   };
 }
 
-type Fill = (out: Float64Array, month: Month, ...columns: Float64Array[]) => void;
-
-function fromColumns(meaning: string, motion: Driver['motion'], columns: string[], fill: Fill): Driver {
+/** `value` is written for a vector loop, in which `month` and the columns are known. */
+function fromColumns(meaning: string, motion: Driver['motion'], columns: string[], value: string): Driver {
+  const loop = vectorLoop(`out[row] = ${value};`);
   return {
     meaning,
     motion,
     columns,
     bind(loans) {
-      const values = columns.map((column) => numbersOf(loans, column));
-      const out = new Float64Array(loans.ids.length);
+      const values = columnsNamed(loans, columns);
+      const out = newColumn(loans.ids.length);
       return (month) => {
-        fill(out, month, ...values);
+        loop(out.length, { out, month }, values);
         return out;
       };
     },
@@ -42,60 +43,41 @@ export const LOAN_DRIVERS: Record<string, Driver> = {
   rate: moving('rate', "loan's rate"),
   burnout: { ...moving('burnout', 'number of months with an incentive passed up'), series: MORTGAGE_RATE, grows: true },
   best_incentive: { ...moving('best_incentive', 'best incentive passed up'), series: MORTGAGE_RATE },
-  age: {
-    ...fromColumns("loan's age", 'age', ['origination'], (out, month, origination) => {
-      for (let row = 0; row < out.length; row++) out[row] = month - origination[row];
-    }),
-    grows: true,
-  },
+  age: { ...fromColumns("loan's age", 'age', ['origination'], 'month - origination[row]'), grows: true },
   relative_age: {
-    ...fromColumns("loan's age against its term", 'free', ['origination', 'term'], (out, month, origination, term) => {
-      for (let row = 0; row < out.length; row++) out[row] = (month - origination[row]) / Math.max(term[row] - 12, 1);
-    }),
+    ...fromColumns(
+      "loan's age against its term",
+      'free',
+      ['origination', 'term'],
+      '(month - origination[row]) / max(term[row] - 12, 1)',
+    ),
     grows: true,
   },
-  vintage: fromColumns('year of origination', 'fixed', ['origination'], (out, _month, origination) => {
-    for (let row = 0; row < out.length; row++) out[row] = yearOf(origination[row] as Month);
-  }),
-  months_to_maturity: fromColumns('time to maturity', 'free', ['maturity'], (out, month, maturity) => {
-    for (let row = 0; row < out.length; row++) out[row] = Math.max(maturity[row] - month, 0);
-  }),
+  vintage: fromColumns('year of origination', 'fixed', ['origination'], 'floor(origination[row] / 12)'),
+  months_to_maturity: fromColumns('time to maturity', 'free', ['maturity'], 'max(maturity[row] - month, 0)'),
   months_to_reset: fromColumns(
     'time to the end of the fixed rate',
     'free',
     ['next_reset', 'maturity'],
-    (out, month, nextReset, maturity) => {
-      for (let row = 0; row < out.length; row++) {
-        out[row] = Math.max(endOfFixedRate(nextReset[row], maturity[row], month) - month, 0);
-      }
-    },
+    `max(${MONTHS_LEFT_FIXED}, 0)`,
   ),
-  at_reset: fromColumns('rate reset in this month', 'free', ['next_reset'], (out, month, nextReset) => {
-    for (let row = 0; row < out.length; row++) out[row] = nextReset[row] === month ? 1 : 0;
-  }),
+  at_reset: fromColumns('rate reset in this month', 'free', ['next_reset'], 'next_reset[row] === month ? 1 : 0'),
   recent_arrears: fromColumns(
     'number of months in arrears',
     'free',
     ['months_delinquent', 'as_of'],
-    (out, month, monthsDelinquent, asOf) => {
-      for (let row = 0; row < out.length; row++)
-        out[row] = month - asOf[row] > ARREARS_LAST ? 0 : monthsDelinquent[row];
-    },
+    `month - as_of[row] > ${ARREARS_LAST} ? 0 : months_delinquent[row]`,
   ),
   pool_factor: fromColumns(
     'share of the original balance that is left',
     'free',
     ['balance', 'original_balance'],
-    (out, _month, balance, originalBalance) => {
-      for (let row = 0; row < out.length; row++) out[row] = balance[row] / originalBalance[row];
-    },
+    'balance[row] / original_balance[row]',
   ),
   loan_to_income: fromColumns(
     "original balance over the borrower's income",
     'fixed',
     ['original_balance', 'income'],
-    (out, _month, originalBalance, income) => {
-      for (let row = 0; row < out.length; row++) out[row] = originalBalance[row] / income[row];
-    },
+    'original_balance[row] / income[row]',
   ),
 };

@@ -1,19 +1,19 @@
-import { addMonths, type Month } from '../../calendar/month.ts';
+import type { Month } from '../../calendar/month.ts';
 import { AMORTIZATIONS } from '../../loan/columns.ts';
 import { type Market, type Path, pathOf, WHOLE } from '../../market/market.ts';
 import { numbersOf, type Table, textOf } from '../../table/table.ts';
-import { BOOK_RATE, bookRateKey, FIXED_PERIOD_BANDS, fixedPeriodBand } from '../book-rate.ts';
+import { newColumn } from '../../vector/columns.ts';
+import { type Bindings, vectorLoop } from '../../vector/loop.ts';
+import { BOOK_RATE, bookRateKey, FIXED_PERIOD_BANDS } from '../book-rate.ts';
 
 export const MORTGAGE_RATE = 'mortgage-rate';
 
 /** Which path of a series applies to each loan. */
-export interface Quotes {
+interface Quotes {
   paths: (Path | undefined)[];
-  /** For each loan, its position in `paths` when `month` is scored. The list may be longer than the loans. */
-  positions(month: Month): Int32Array;
+  /** For each loan, its position in `paths` when `month` is scored. */
+  positions(month: Month): Float64Array;
 }
-
-let zeros = new Int32Array(0);
 
 function isRegional(market: Market, series: string): boolean {
   const paths = market.get(series)?.paths;
@@ -38,15 +38,21 @@ export function quoteColumns(series: string, market?: Market): string[] {
   ];
 }
 
+const positionByRegion = vectorLoop('positions[row] = codes[row] + 1;');
+
+/** The paths of a series that go by region alone, and each loan's position among them. */
+export function regionalQuotes(loans: Table, market: Market, series: string) {
+  const positions = newColumn(loans.ids.length);
+  if (!isRegional(market, series)) return { paths: [pathOf(market, series)], positions };
+  const { codes, values } = textOf(loans, 'region');
+  positionByRegion(positions.length, { positions, codes });
+  return { paths: [WHOLE, ...values].map((region) => pathOf(market, series, region)), positions };
+}
+
 export function quotesOf(loans: Table, market: Market, series: string): Quotes {
   if (bookStandsIn(market, series)) return bookQuotes(loans, market);
-  if (!isRegional(market, series)) {
-    if (zeros.length < loans.ids.length) zeros = new Int32Array(loans.ids.length);
-    return { paths: [pathOf(market, series)], positions: () => zeros };
-  }
-  const { codes, values } = textOf(loans, 'region');
-  const positions = codes.map((code) => code + 1);
-  return { paths: [WHOLE, ...values].map((region) => pathOf(market, series, region)), positions: () => positions };
+  const { paths, positions } = regionalQuotes(loans, market, series);
+  return { paths, positions: () => positions };
 }
 
 /** The last month of a loan's fixed rate, as seen when `month` is scored. A reset that has passed is none. */
@@ -54,53 +60,61 @@ export function endOfFixedRate(nextReset: number, maturity: number, month: Month
   return nextReset >= month && nextReset < maturity ? nextReset : maturity;
 }
 
+/** In a vector loop, the months from `month` to `endOfFixedRate`. */
+export const MONTHS_LEFT_FIXED =
+  '((next_reset[row] >= month && next_reset[row] < maturity[row] ? next_reset[row] : maturity[row]) - month)';
+
+const positionByBand = vectorLoop(`
+  const fixedPeriod = ${MONTHS_LEFT_FIXED} + 1;
+  const band = ${FIXED_PERIOD_BANDS.map((end) => `(fixedPeriod > ${end} ? 1 : 0)`).join(' + ')};
+  positions[row] = (codes[row] + 1) * ${FIXED_PERIOD_BANDS.length + 1} + band;
+`);
+
 function bookQuotes(loans: Table, market: Market): Quotes {
   const bandEnds = [...FIXED_PERIOD_BANDS, Number.POSITIVE_INFINITY];
   const { codes, values } = textOf(loans, 'amortization');
   const kinds = [undefined, ...values].map((value) => AMORTIZATIONS.find((kind) => kind === value) ?? 'annuity');
   const nextReset = numbersOf(loans, 'next_reset');
   const maturity = numbersOf(loans, 'maturity');
-  const positions = new Int32Array(codes.length);
+  const positions = newColumn(codes.length);
   return {
     paths: kinds.flatMap((kind) => bandEnds.map((end) => pathOf(market, BOOK_RATE, bookRateKey(kind, end)))),
     positions(month) {
-      const before = addMonths(month, -1);
-      for (let row = 0; row < positions.length; row++) {
-        const band = fixedPeriodBand(endOfFixedRate(nextReset[row], maturity[row], month) - before);
-        positions[row] = (codes[row] + 1) * bandEnds.length + band;
-      }
+      positionByBand(positions.length, { positions, codes, next_reset: nextReset, maturity, month });
       return positions;
     },
   };
 }
 
-/** One number per path, in an array that each call overwrites. */
-export function levelsOf(
-  { paths }: Quotes,
-  level: (path: Path | undefined, month: Month) => number,
-): (month: Month) => Float64Array {
-  const levels = new Float64Array(paths.length);
-  return (month) => {
-    for (let at = 0; at < paths.length; at++) levels[at] = level(paths[at], month);
-    return levels;
-  };
-}
+/** A number that follows from a path of a series, when `month` is scored. */
+export type Level = (path: Path | undefined, month: Month) => number;
 
-/** Reads, for each loan, a number that follows from its path of a series. */
-export function readLevels(
+/** Reads a value for each loan from its `level` of a series, and from other `columns`. */
+type LevelReader = (
   loans: Table,
   market: Market,
   series: string,
-  level: (path: Path | undefined, month: Month) => number,
-): (month: Month) => Float64Array {
-  const quotes = quotesOf(loans, market, series);
-  const levelsAt = levelsOf(quotes, level);
-  const out = new Float64Array(loans.ids.length);
-  return (month) => {
-    const levels = levelsAt(month);
-    if (levels.length === 1) return out.fill(levels[0]);
-    const positions = quotes.positions(month);
-    for (let row = 0; row < out.length; row++) out[row] = levels[positions[row]];
-    return out;
+  level: Level,
+  columns?: Bindings,
+) => (month: Month) => Float64Array;
+
+/** `value` is written for a vector loop, in which `level` and `month` are known. */
+export function levelReader(value: string): LevelReader {
+  const [onePath, ownPath] = ['onlyLevel', 'levels[positions[row]]'].map((level) =>
+    vectorLoop(`const level = ${level}; out[row] = ${value};`),
+  );
+  return (loans, market, series, level, columns) => {
+    const { paths, positions } = quotesOf(loans, market, series);
+    const levels = new Float64Array(paths.length);
+    const out = newColumn(loans.ids.length);
+    return (month) => {
+      for (let at = 0; at < paths.length; at++) levels[at] = level(paths[at], month);
+      if (paths.length === 1) onePath(out.length, { out, month, onlyLevel: levels[0] }, columns);
+      else ownPath(out.length, { out, month, levels, positions: positions(month) }, columns);
+      return out;
+    };
   };
 }
+
+/** Reads the level itself. */
+export const readLevels = levelReader('level');

@@ -1,10 +1,8 @@
 import { addMonths, type Month } from '../../calendar/month.ts';
-import { type Market, type Path, valueAt } from '../../market/market.ts';
-import { numbersOf, type Table } from '../../table/table.ts';
-import type { Driver, Reader } from './driver.ts';
-import { endOfFixedRate, levelsOf, MORTGAGE_RATE, quotesOf, readLevels } from './quotes.ts';
-
-type Level = (path: Path | undefined, month: Month) => number;
+import { valueAt } from '../../market/market.ts';
+import { numbersOf } from '../../table/table.ts';
+import { columnsNamed, type Driver } from './driver.ts';
+import { type Level, levelReader, MONTHS_LEFT_FIXED, MORTGAGE_RATE, quotesOf, readLevels } from './quotes.ts';
 
 const LAGS = [
   { name: 'lag', least: 1 },
@@ -25,19 +23,6 @@ function meanOverLags(lag = 1, lastLag = lag): Level {
 /** Past the path's end its last monthly mean holds, as it does for every other driver. */
 const lastQuote: Level = (path, month) => path?.lasts[month - 1 - path.first] ?? valueAt(path, addMonths(month, -1));
 
-function rateLess(loans: Table, market: Market, level: Level): Reader {
-  const quotes = quotesOf(loans, market, MORTGAGE_RATE);
-  const levelsAt = levelsOf(quotes, level);
-  const rate = numbersOf(loans, 'rate');
-  const out = new Float64Array(rate.length);
-  return (month) => subtractLevels(rate, levelsAt(month), quotes.positions(month), out);
-}
-
-function subtractLevels(rate: Float64Array, levels: Float64Array, positions: Int32Array, out: Float64Array) {
-  for (let row = 0; row < out.length; row++) out[row] = rate[row] - levels[positions[row]];
-  return out;
-}
-
 /** Sums of `MONTHLY_DISCOUNT ** k` for k from 0 to the index. */
 const ANNUITY_FACTORS = Float64Array.from(
   { length: 1200 },
@@ -46,83 +31,54 @@ const ANNUITY_FACTORS = Float64Array.from(
 
 const onRates = { motion: 'free', series: MORTGAGE_RATE } as const;
 
+/** A driver whose `value`, written for a vector loop, follows from a `level` of the market rate and from `columns`. */
+function againstMarket(
+  meaning: string,
+  columns: string[],
+  value: string,
+  levelOf: (...lags: number[]) => Level = meanOverLags,
+): Driver {
+  const read = levelReader(value);
+  return {
+    ...onRates,
+    meaning,
+    columns,
+    bind: (loans, market, ...lags) =>
+      read(loans, market, MORTGAGE_RATE, levelOf(...lags), { ...columnsNamed(loans, columns), ANNUITY_FACTORS }),
+  };
+}
+
 export const RATE_DRIVERS: Record<string, Driver> = {
-  incentive: {
-    ...onRates,
-    meaning: "loan's rate less the market rate",
-    columns: ['rate'],
-    parameters: LAGS,
-    bind: (loans, market, ...lags) => rateLess(loans, market, meanOverLags(...lags)),
-  },
-  incentive_latest: {
-    ...onRates,
-    meaning: "loan's rate less the last market rate quoted in the month before",
-    columns: ['rate'],
-    bind: (loans, market) => rateLess(loans, market, lastQuote),
-  },
+  incentive: { ...againstMarket("loan's rate less the market rate", ['rate'], 'rate[row] - level'), parameters: LAGS },
+  incentive_latest: againstMarket(
+    "loan's rate less the last market rate quoted in the month before",
+    ['rate'],
+    'rate[row] - level',
+    () => lastQuote,
+  ),
   log_incentive: {
-    ...onRates,
-    meaning: "log of the loan's rate over the market rate",
-    columns: ['rate'],
+    ...againstMarket(
+      "log of the loan's rate over the market rate",
+      ['rate'],
+      'rate[row] > 0 && level > 0 ? log(rate[row] / level) : NaN',
+    ),
     parameters: LAGS,
-    bind(loans, market, ...lags) {
-      const marketRate = readLevels(loans, market, MORTGAGE_RATE, meanOverLags(...lags));
-      const rate = numbersOf(loans, 'rate');
-      return (month) => {
-        const out = marketRate(month);
-        for (let row = 0; row < out.length; row++) {
-          out[row] = rate[row] > 0 && out[row] > 0 ? Math.log(rate[row] / out[row]) : Number.NaN;
-        }
-        return out;
-      };
-    },
   },
-  incentive_npv: {
-    ...onRates,
-    meaning: 'interest that refinancing would save until the next reset',
-    columns: ['rate', 'next_reset', 'maturity'],
-    bind(loans, market) {
-      const incentive = rateLess(loans, market, meanOverLags());
-      const nextReset = numbersOf(loans, 'next_reset');
-      const maturity = numbersOf(loans, 'maturity');
-      return (month) => {
-        const out = incentive(month);
-        for (let row = 0; row < out.length; row++) {
-          const left = endOfFixedRate(nextReset[row], maturity[row], month) - month;
-          out[row] *= ANNUITY_FACTORS[Math.min(Math.max(left, 0), ANNUITY_FACTORS.length - 1)] / 12;
-        }
-        return out;
-      };
-    },
-  },
-  payment_saved: {
-    ...onRates,
-    meaning: 'interest that refinancing would save each month',
-    columns: ['rate', 'balance'],
-    bind(loans, market) {
-      const incentive = rateLess(loans, market, meanOverLags());
-      const balance = numbersOf(loans, 'balance');
-      return (month) => {
-        const out = incentive(month);
-        for (let row = 0; row < out.length; row++) out[row] *= balance[row] / 1200;
-        return out;
-      };
-    },
-  },
-  incentive_gain: {
-    ...onRates,
-    meaning: 'incentive less the best one passed up',
-    columns: ['rate', 'best_incentive'],
-    bind(loans, market) {
-      const incentive = rateLess(loans, market, meanOverLags());
-      const best = numbersOf(loans, 'best_incentive');
-      return (month) => {
-        const out = incentive(month);
-        for (let row = 0; row < out.length; row++) out[row] -= best[row];
-        return out;
-      };
-    },
-  },
+  incentive_npv: againstMarket(
+    'interest that refinancing would save until the next reset',
+    ['rate', 'next_reset', 'maturity'],
+    `(rate[row] - level) * (ANNUITY_FACTORS[${MONTHS_LEFT_FIXED}] / 12)`,
+  ),
+  payment_saved: againstMarket(
+    'interest that refinancing would save each month',
+    ['rate', 'balance'],
+    '(rate[row] - level) * (balance[row] / 1200)',
+  ),
+  incentive_gain: againstMarket(
+    'incentive less the best one passed up',
+    ['rate', 'best_incentive'],
+    'rate[row] - level - best_incentive[row]',
+  ),
   origination_spread: {
     ...onRates,
     meaning: "loan's first rate less the market rate at origination",

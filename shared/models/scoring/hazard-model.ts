@@ -1,6 +1,8 @@
+import { newColumn } from '../../vector/columns.ts';
+import { vectorLoop } from '../../vector/loop.ts';
 import type { Component } from '../component.ts';
 import { componentsOf, type ModelDocument } from '../document.ts';
-import type { HazardModel, Hazards } from '../model.ts';
+import { CERTAIN, type HazardModel, zeroHazards } from '../model.ts';
 import { STARTER_ID } from '../starter.ts';
 import { columnsOf, seriesOf } from '../terms/expression.ts';
 import { Block } from './block.ts';
@@ -11,7 +13,7 @@ import { variablesRead } from './predict.ts';
 function scorerOf(component: Component | undefined): BlockScorer {
   if (component) return component.kind === 'linear' ? linearScorer(component) : learnedScorer(component);
   return (block) => {
-    const never = new Float64Array(block.length);
+    const never = newColumn(block.length);
     return () => never;
   };
 }
@@ -39,44 +41,36 @@ export function hazardModelOf(document: ModelDocument, id: string): HazardModel 
     scorer(loans, market) {
       const block = new Block(loans, market);
       const [payoff, refinanced, defaults, partial, partialSize] = scorers.map((scorer) => scorer(block));
-      const column = () => new Float64Array(block.length);
-      const hazards = { full: column(), refinanced: column(), default: column(), partial: column() };
+      const hazards = zeroHazards(block.length);
       return (month) => {
         block.turnTo(month);
-        combine(hazards, refinancedShare, payoff(), refinanced(), defaults(), partial(), partialSize());
+        combine(
+          block.length,
+          {
+            payoffs: payoff(),
+            refinancings: refinanced(),
+            defaults: defaults(),
+            partials: partial(),
+            sizes: partialSize(),
+            refinancedShare,
+          },
+          hazards,
+        );
         return hazards;
       };
     },
   };
 }
 
-/** Just under 1, so that rounding cannot carry the sum of three shares past it. */
-const CERTAIN = 1 - 1e-15;
-
-function combine(
-  { full: fullOut, refinanced: refinancedOut, default: defaultOut, partial: partialOut }: Hazards,
-  refinancedShare: number,
-  payoffs: Float64Array,
-  refinancings: Float64Array,
-  defaults: Float64Array,
-  partials: Float64Array,
-  sizes: Float64Array,
-): void {
-  for (let row = 0; row < fullOut.length; row++) {
-    let payoff = payoffs[row];
-    let refinanced = refinancings[row];
-    let defaulted = defaults[row];
-    if (!(payoff + refinanced + defaulted <= CERTAIN)) {
-      // Only values so large that their terms overflow can give NaN.
-      const scale = Math.min(CERTAIN / ((payoff || 0) + (refinanced || 0) + (defaulted || 0)), 1);
-      payoff = payoff * scale || 0;
-      refinanced = refinanced * scale || 0;
-      defaulted = defaulted * scale || 0;
-    }
-    const partial = partials[row] * sizes[row];
-    fullOut[row] = payoff - payoff * refinancedShare;
-    refinancedOut[row] = refinanced + payoff * refinancedShare;
-    defaultOut[row] = defaulted;
-    partialOut[row] = Number.isNaN(partial) ? 0 : partial;
-  }
-}
+const combine = vectorLoop(`
+  // Only values so large that their terms overflow can give NaN, which counts as 0.
+  const payoff = max(0, payoffs[row]);
+  const refinancing = max(0, refinancings[row]);
+  const defaulting = max(0, defaults[row]);
+  const scale = min(${CERTAIN} / (payoff + refinancing + defaulting), 1);
+  const leaving = payoff * scale;
+  full[row] = leaving - leaving * refinancedShare;
+  refinanced[row] = refinancing * scale + leaving * refinancedShare;
+  default[row] = defaulting * scale;
+  partial[row] = max(0, partials[row] * sizes[row]);
+`);

@@ -1,12 +1,14 @@
 import type { Month } from '../../calendar/month.ts';
 import { numbersOf, type Table } from '../../table/table.ts';
+import { newColumn } from '../../vector/columns.ts';
 import type { LinearComponent } from '../component.ts';
 import type { Motion } from '../drivers/driver.ts';
 import { isLeaf, LoopWriter } from '../terms/compile.ts';
 import { motionOf } from '../terms/expression.ts';
 import { compileSum, frameOf, leafValues } from '../terms/frame.ts';
 import type { Block } from './block.ts';
-import { curvesOf, INVERSE_LINKS, interceptOf, logBaseline, strataOf, weightedTerms } from './predict.ts';
+import { INVERSE_LINKS } from './links.ts';
+import { curvesOf, interceptOf, logBaseline, strataOf, weightedTerms } from './predict.ts';
 
 /** Gives a component's values for the block's month. The next call may overwrite them. */
 export type BlockScorer = (block: Block) => () => Float64Array;
@@ -24,7 +26,7 @@ export function linearScorer(component: LinearComponent): BlockScorer {
   const { rules, baseline } = component;
   const terms = weightedTerms(component);
   const moving = (motion: Motion) => terms.filter(({ feature }) => motionOf(feature) === motion);
-  const [intercept, strata, inverse] = [interceptOf(component), strataOf(component), INVERSE_LINKS[component.link]];
+  const [intercept, strata] = [interceptOf(component), strataOf(component)];
 
   const fixedSum = compileSum(moving('fixed'), rules);
   const calendarSum = compileSum(moving('calendar'), rules);
@@ -42,35 +44,33 @@ export function linearScorer(component: LinearComponent): BlockScorer {
   });
 
   const writer = new LoopWriter(rules, (expression) => isLeaf(expression) || motionOf(expression) === 'fixed');
+  const ages = baseline !== undefined || moving('age').length > 0;
   const curveStart = strata ? `curves[row] * ${AGES.length}` : '0';
-  const ageOffset = `Math.min(Math.max((month - origination[row]) | 0, ${YOUNGEST}), ${OLDEST}) + ${-YOUNGEST}`;
-  const loop = writer.compile<[Float64Array, number, Float64Array, Int32Array, Int32Array, Month]>(
-    `inverse(fixed[row] + shift + byAge[${curveStart} + ${ageOffset}] + ${writer.sum(moving('free'))})`,
-    ['fixed', 'shift', 'byAge', 'curves', 'origination', 'month'],
-    { inverse },
-  );
-  const fixedInputs = writer.inputs.map((feature) =>
-    motionOf(feature) === 'fixed' ? compileSum([{ feature, weight: 1 }], rules) : undefined,
-  );
+  const ageOffset = `max(min(${OLDEST}, month - origination[row]), ${YOUNGEST}) + ${-YOUNGEST}`;
+  const loop = writer.compile(`
+    const score = fixed[row] + shift + ${ages ? `byAge[${curveStart} + ${ageOffset}]` : 0} + ${writer.sum(moving('free'))};
+    ${INVERSE_LINKS[component.link]}`);
+  const movingInputs = writer.inputs.filter(({ expression }) => motionOf(expression) !== 'fixed');
+  const fixedInputs = writer.inputs
+    .filter((input) => !movingInputs.includes(input))
+    .map(({ name, expression }) => ({ name, sum: compileSum([{ feature: expression, weight: 1 }], rules) }));
   const strataMove = strata !== undefined && motionOf(strata) !== 'fixed';
-  const onlyCalendarMoves = !baseline && moving('age').length + moving('free').length === 0;
+  const onlyCalendarMoves = !ages && moving('free').length === 0;
 
   return (block) => {
-    const fixed = fixedSum(block);
-    const inputs = fixedInputs.map((values) => values?.(block) ?? fixed);
-    const origination = new Int32Array(numbersOf(block.loans, 'origination'));
-    const out = new Float64Array(block.length);
+    const fixed = fixedSum(block, newColumn(block.length));
+    const inputs = Object.fromEntries(fixedInputs.map(({ name, sum }) => [name, sum(block, newColumn(block.length))]));
+    const origination = numbersOf(block.loans, 'origination');
+    const out = newColumn(block.length);
     let curves: Int32Array | undefined;
     let lastShift = Number.NaN;
     return () => {
       const shift = shiftIn(block.month);
       if (onlyCalendarMoves && shift === lastShift) return out;
       lastShift = shift;
-      if (!curves || strataMove) curves = curvesOf(baseline, strata, block);
-      for (let at = 0; at < inputs.length; at++) {
-        if (!fixedInputs[at]) inputs[at] = leafValues(writer.inputs[at], block);
-      }
-      loop(inputs, out, fixed, shift, byAge, curves, origination, block.month);
+      if (baseline && strata && (!curves || strataMove)) curves = curvesOf(baseline, strata, block);
+      for (const { name, expression } of movingInputs) inputs[name] = leafValues(expression, block);
+      loop(block.length, { out, fixed, shift, byAge, curves, origination, month: block.month }, inputs);
       return out;
     };
   };

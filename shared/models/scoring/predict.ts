@@ -1,4 +1,5 @@
 import { NO_SEGMENT } from '../../speeds/segments.ts';
+import { vectorLoop } from '../../vector/loop.ts';
 import { type Baseline, type Component, INTERCEPT, type LinearComponent } from '../component.ts';
 import type { Weighted } from '../terms/compile.ts';
 import { type Expression, type Variable, variablesOf } from '../terms/expression.ts';
@@ -6,11 +7,9 @@ import { compileSum, type Frame, leafValues } from '../terms/frame.ts';
 import { groupsOf } from '../terms/grouping.ts';
 import { driverNamed, parseFeature } from '../terms/parse.ts';
 import { learnedScorer } from './learned.ts';
-import { inverseCloglog, inverseLogit } from './links.ts';
+import { INVERSE_LINKS } from './links.ts';
 
 export const AGE = driverNamed('age');
-
-export const INVERSE_LINKS = { logit: inverseLogit, cloglog: inverseCloglog };
 
 /** The terms of the linear predictor, the offset among them. */
 export function weightedTerms({ coefficients, offset, rules }: LinearComponent): Weighted[] {
@@ -39,8 +38,7 @@ export function variablesRead(component: Component): Variable[] {
 }
 
 /** For each row, the position of its curve in the baseline. */
-export function curvesOf(baseline: Baseline | undefined, strata: Expression | undefined, frame: Frame): Int32Array {
-  if (!baseline || !strata) return new Int32Array(frame.length);
+export function curvesOf(baseline: Baseline, strata: Expression, frame: Frame): Int32Array {
   const { codes, values } = groupsOf(strata, baseline.strata?.cuts, frame);
   const positions = [NO_SEGMENT, ...values].map((value) =>
     baseline.curves.findIndex(({ stratum }) => stratum === value),
@@ -63,16 +61,21 @@ export function predictorOf(component: Component): (frame: Frame) => Float64Arra
   }
   const { baseline } = component;
   const sum = compileSum(weightedTerms(component), rules);
-  const [intercept, strata, inverse] = [interceptOf(component), strataOf(component), INVERSE_LINKS[component.link]];
+  const [intercept, strata] = [interceptOf(component), strataOf(component)];
+  const invert = vectorLoop(`const score = intercept + out[row]; ${INVERSE_LINKS[component.link]}`);
   return (frame) => {
     const out = sum(frame);
     if (baseline) {
-      const [curves, ages] = [curvesOf(baseline, strata, frame), leafValues(AGE, frame)];
+      const [curves, ages] = [strata && curvesOf(baseline, strata, frame), leafValues(AGE, frame)];
       for (let row = 0; row < out.length; row++) {
-        out[row] += logBaseline(baseline, curves[row], Number.isNaN(ages[row]) ? (rules.fills.age ?? 0) : ages[row]);
+        out[row] += logBaseline(
+          baseline,
+          curves?.[row] ?? 0,
+          Number.isNaN(ages[row]) ? (rules.fills.age ?? 0) : ages[row],
+        );
       }
     }
-    for (let row = 0; row < out.length; row++) out[row] = inverse(intercept + out[row]);
+    invert(out.length, { intercept, out });
     return out;
   };
 }

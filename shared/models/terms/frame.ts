@@ -44,12 +44,10 @@ export function compileSum(
   rules?: Rules,
 ): (frame: Frame, out?: Float64Array) => Float64Array {
   const writer = new LoopWriter(rules);
-  const loop = writer.compile(writer.sum(terms));
+  const loop = writer.compile(`out[row] = ${writer.sum(terms)};`);
   return (frame, out = new Float64Array(frame.length)) => {
-    loop(
-      writer.inputs.map((input) => leafValues(input, frame, rules)),
-      out,
-    );
+    const inputs = writer.inputs.map(({ name, expression }) => [name, leafValues(expression, frame, rules)]);
+    loop(frame.length, { out }, Object.fromEntries(inputs));
     return out;
   };
 }

@@ -1,0 +1,70 @@
+import { ANNUITY, BULLET } from '../loan/schedule.ts';
+import { vectorLoop } from '../vector/loop.ts';
+
+/** `principalDue` of a payment that includes interest at the monthly rate `accrual`. */
+const regularDue = (balance: string) => `min(max(payment[row] - ${balance} * accrual[row], 0), ${balance})`;
+
+/** Turns the terms that a snapshot states into those that a cohort follows. A payment that is missing stays so. */
+export const adoptTerms = vectorLoop(`
+  const matures = min(max(maturity[row], asOf + 1), lastAllowed);
+  maturity[row] = matures;
+  survival[row] = balance[row] > 0 ? 1 : 0;
+  // A reset that is due in the as-of month is not on the tape yet. An earlier one has lapsed.
+  reset[row] = statedReset[row] >= asOf && statedReset[row] < matures ? max(statedReset[row], asOf + 1) : Infinity;
+  payment[row] = amortization[row] === ${BULLET} ? 0 : payment[row];
+  accrual[row] = amortization[row] === ${ANNUITY} ? rate[row] / 1200 : 0;
+  due[row] = ${regularDue('balance[row]')};
+`);
+
+/** A loan owes all its balance in its last month, and nothing up to age 0. */
+export const scheduleIrregular = vectorLoop(`
+  due[row] = month >= maturity[row] ? balance[row] : month <= origination[row] ? 0 : due[row];
+`);
+
+/** Expected amounts of one month, over all loans of a cohort. */
+export type MonthSums = Record<
+  | 'opening'
+  | 'interest'
+  | 'scheduled'
+  | 'full'
+  | 'refinanced'
+  | 'partial'
+  | 'defaulted'
+  // Of the loans that have not yet reached a rate reset.
+  | 'fixedOpening'
+  | 'fixedInterest',
+  number
+>;
+
+/** A default takes the whole opening balance; a prepayment, what is left after the instalment. */
+export const bookMonth = vectorLoop<keyof MonthSums>(`
+  const weight = survival[row];
+  const isThere = weight !== 0;
+  const owed = isThere ? balance[row] : 0;
+  const instalment = isThere ? due[row] : 0;
+  const left = owed - instalment;
+  const defaulting = weight * defaultHazard[row];
+  const paying = weight - defaulting;
+  const leaving = weight * fullHazard[row];
+  const refinancing = weight * refinancedHazard[row];
+  const staying = paying - leaving - refinancing;
+  const kept = 1 - partialShare[row];
+  const closing = left * kept;
+  const earned = isThere ? paying * owed * rate[row] * ${1 / 1200} : 0;
+  const isFixed = month <= firstReset[row];
+  opening += weight * owed;
+  defaulted += defaulting * owed;
+  interest += earned;
+  scheduled += paying * instalment;
+  full += leaving * left;
+  refinanced += refinancing * left;
+  partial += staying * (left - closing);
+  fixedOpening += isFixed ? weight * owed : 0;
+  fixedInterest += isFixed ? earned : 0;
+  // A loan that has ended keeps its last balance, so that the model is never asked about a balance of zero.
+  const goesOn = closing > 0 && staying > 0;
+  survival[row] = goesOn ? staying : 0;
+  balance[row] = goesOn ? closing : balance[row];
+  payment[row] = lowersPayment === 1 ? payment[row] * kept : payment[row];
+  due[row] = goesOn ? ${regularDue('closing')} : due[row];
+`);
