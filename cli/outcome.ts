@@ -15,7 +15,7 @@ import type { Workspace } from './workspace.ts';
 
 const MOST_ROWS = 6;
 
-export interface Outcome {
+interface Outcome {
   events: readonly StoredEvent[];
   /** Picks the tapes that the command was about. */
   isOwn?(tape: TapeStatus): boolean;

@@ -11,19 +11,17 @@ import { parseSettings } from '../../shared/settings/parse.ts';
 import { readingSettings, Settings } from '../../shared/settings/settings.ts';
 import { type StagedTape, stageTape } from '../../shared/staging/stage.ts';
 import { folderStores } from '../../shared/store/folder/stores.ts';
-import { counted, fixed, whole } from '../../shared/table/format.ts';
+import { counted, whole } from '../../shared/table/format.ts';
 import type { Detection, TapeFile } from '../../shared/tape/contents.ts';
 import { draftSettings } from '../../shared/tape/draft.ts';
-import { isField } from '../../shared/tape/fields.ts';
 import { monthInName } from '../../shared/tape/file-month.ts';
 import type { TapeSettings } from '../../shared/tape/settings.ts';
 import { checkIsFile, readTextFile } from '../input-files.ts';
 import { type CommonOptions, monthArgument, nameArgument, withCommonOptions } from '../options.ts';
-import { paragraphs, print, table } from '../output.ts';
+import { paragraphs, print } from '../output.ts';
 import { notify, progress, warn } from '../terminal.ts';
+import { detectionText, monthsText, problemsText } from '../views/check.ts';
 import { openWorkspace } from '../workspace.ts';
-
-const MOST_SHOWN = 10;
 
 interface Options extends CommonOptions {
   asOf?: Month;
@@ -126,39 +124,4 @@ async function writeDraft(path: string, draft: string): Promise<void> {
     throw new Refusal({ file: path, reason, cure: 'Give --draft the path of a new file.' }, { cause: error });
   });
   notify(`Wrote a draft of the settings to ${path}.`);
-}
-
-function detectionText(file: string, { form, part, layout, kind, headerLine, columns }: Detection): string[][] {
-  const header = headerLine === undefined ? '' : `, header on line ${headerLine}`;
-  return [
-    [
-      `${file}${part ? ` (${part})` : ''}: ${form.join(', ')}`,
-      `Layout: ${layout}, ${kind === 'static' ? 'static loan data' : 'monthly rows'}${header}`,
-    ],
-    table(columns, {
-      '#': ({ position }) => String(position),
-      Column: (column) => column.header,
-      'Read as': ({ name }) => (isField(name) ? name : `attribute ${name}`),
-      Format: ({ unit, decimal, dates }) =>
-        [unit, decimal && `decimal ${decimal === '.' ? 'point' : 'comma'}`, dates].filter(Boolean).join(', '),
-    }),
-  ];
-}
-
-function monthsText(months: { month: string; loans: number; exits: number; balance: number }[]): string[] {
-  if (months.length === 0) return [];
-  const lines = table(months.slice(-MOST_SHOWN), {
-    Month: ({ month }) => month,
-    Loans: ({ loans }) => whole(loans),
-    Exits: ({ exits }) => whole(exits),
-    Balance: ({ balance }) => fixed(balance),
-  });
-  return months.length > MOST_SHOWN
-    ? [`The last of ${months.length} months from ${months[0].month}:`, ...lines]
-    : lines;
-}
-
-function problemsText(problems: readonly Problem[], setAside: number): string[] {
-  const more = setAside > MOST_SHOWN ? [`And ${whole(setAside - MOST_SHOWN)} more; --csv lists them.`] : [];
-  return [...problems.slice(0, MOST_SHOWN).map(describeProblem), ...more];
 }

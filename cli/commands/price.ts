@@ -3,23 +3,24 @@ import { type Month, monthOf } from '../../shared/calendar/month.ts';
 import { UsageError } from '../../shared/errors/errors.ts';
 import { AMORTIZATIONS } from '../../shared/loan/columns.ts';
 import { type PricingTerms, TIMINGS } from '../../shared/pricing/actuarial-value.ts';
-import { type Desk, openDesk } from '../../shared/pricing/desk.ts';
+import { openDesk } from '../../shared/pricing/desk.ts';
 import { Proposal, SET_BY_TERMS } from '../../shared/pricing/proposal.ts';
 import { type ProposalFile, readProposals } from '../../shared/pricing/proposal-file.ts';
-import { type PricedRate, type Quote, quote } from '../../shared/pricing/quote.ts';
+import { quote } from '../../shared/pricing/quote.ts';
 import type { Settings } from '../../shared/settings/settings.ts';
-import { counted, fixed, percent, whole } from '../../shared/table/format.ts';
+import { whole } from '../../shared/table/format.ts';
 import { fieldOf } from '../../shared/tape/fields.ts';
 import { type CommonOptions, integerArgument, monthArgument, numberArgument, withCommonOptions } from '../options.ts';
-import { type Output, print, table } from '../output.ts';
+import { print } from '../output.ts';
 import { progress, warn } from '../terminal.ts';
+import { fileOutput, loanOutput } from '../views/price.ts';
 import {
   addCashOptions,
   addDiscountOptions,
   type CashOptions,
   type DiscountOptions,
+  givenSpeeds,
   settingsWith,
-  speedsOf,
 } from '../what-if/options.ts';
 import { openWorkspace } from '../workspace.ts';
 
@@ -105,7 +106,7 @@ async function price(file: string | undefined, options: Options): Promise<void> 
   const desk = await openDesk(
     portfolio,
     {
-      ...speedsOf(options),
+      ...givenSpeeds(options),
       asOf: options.asOf ?? portfolio.months.at(-1)?.month ?? monthOf(now.getFullYear(), now.getMonth() + 1),
       model,
       settings: settingsWith(portfolio.settings, { ...options, liquidation }),
@@ -137,81 +138,4 @@ function proposalsOf(
   if (file) return readProposals(file, given, settings);
   if (!options.amount || !options.term) throw new UsageError('Give --amount and --term, or a file of proposed loans.');
   return { proposals: [{ ...Proposal.parse(given), attributes: given.attributes }], attributes: [] };
-}
-
-type LoanQuote = Quote & Pick<Proposal, 'loanId' | 'amount' | 'term'>;
-
-const rateText = (rate: number | null | undefined) => (rate == null ? 'none' : `${fixed(rate, 3)}%`);
-
-function basisText({ basis }: Desk, subject: string): string[] {
-  return [
-    `${subject}, made in ${basis.asOf}`,
-    `Model ${basis.model.id}: ${basis.model.description}.`,
-    ...basis.assumptions,
-    '',
-  ];
-}
-
-function loanOutput(desk: Desk, loan: LoanQuote): Output {
-  const { amount, term, offered, best, optimum, breakEven, target, rates } = loan;
-  const worth = ({ rate, apv, roc }: PricedRate) => `${rateText(rate)}, worth ${fixed(apv)} (return ${percent(roc)})`;
-  const found = (rate: number | null) =>
-    rate === null ? `none up to ${rateText(rates[rates.length - 1].rate)}` : rateText(rate);
-  return {
-    json: { ...desk.basis, ...loan },
-    csv: rates,
-    text: () => [
-      ...basisText(desk, `A loan of ${whole(amount)} over ${counted(term, 'month')}`),
-      ...table(rates, {
-        Rate: ({ rate }) => rateText(rate),
-        Value: ({ apv }) => fixed(apv),
-        'Prepayment part': ({ prepayment }) => fixed(prepayment),
-        'Default part': (priced) => fixed(priced.default),
-        'Full-term part': ({ fullTerm }) => fixed(fullTerm),
-        'Return on capital': ({ roc }) => percent(roc),
-      }),
-      '',
-      ...(offered ? [`Rate on offer: ${worth(offered)}`] : []),
-      `Break-even rate: ${found(breakEven)}`,
-      ...(target ? [`Rate for a return of ${percent(target.roc)}: ${found(target.rate)}`] : []),
-      `Best of these rates: ${worth(best)}`,
-      optimum.atLimit
-        ? 'That is at the end of the rates tried, so a better one may lie beyond.'
-        : `Best of all rates between them: ${worth(optimum)}`,
-    ],
-  };
-}
-
-function fileOutput(desk: Desk, quotes: LoanQuote[]): Output {
-  const loans = quotes.map(({ rates: _, ...loan }) => loan);
-  const hasTarget = loans.some(({ target }) => target);
-  return {
-    json: { ...desk.basis, loans },
-    csv: loans.map(({ loanId, amount, term, offered, breakEven, target, optimum }) => ({
-      loanId,
-      amount,
-      term,
-      ...offered,
-      breakEven,
-      ...(target && { targetRate: target.rate }),
-      optimumRate: optimum.rate,
-      optimumApv: optimum.apv,
-      optimumAtLimit: optimum.atLimit,
-    })),
-    text: () => [
-      ...basisText(desk, counted(loans.length, 'proposed loan')),
-      ...table(loans, {
-        Loan: ({ loanId = '' }) => loanId,
-        Amount: ({ amount }) => whole(amount),
-        Term: ({ term }) => String(term),
-        Offered: ({ offered }) => percent(offered && offered.rate / 100, 3),
-        Value: ({ offered }) => whole(offered?.apv),
-        Return: ({ offered }) => percent(offered?.roc),
-        'Break-even': ({ breakEven }) => rateText(breakEven),
-        ...(hasTarget && { 'For the target': ({ target }) => rateText(target?.rate) }),
-        'Best rate': ({ optimum }) => `${rateText(optimum.rate)}${optimum.atLimit ? ' (limit)' : ''}`,
-        'Its value': ({ optimum }) => whole(optimum.apv),
-      }),
-    ],
-  };
 }

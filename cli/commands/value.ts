@@ -3,11 +3,12 @@ import { Refusal, UsageError } from '../../shared/errors/errors.ts';
 import { forecastWhatIf, type SegmentedForecast } from '../../shared/forecast/what-if.ts';
 import { fixed, percent, whole } from '../../shared/table/format.ts';
 import { describeDiscounting } from '../../shared/valuation/discounting.ts';
-import type { BookValue, OptionValue } from '../../shared/valuation/document.ts';
+import type { BookValue } from '../../shared/valuation/document.ts';
 import { type CommonOptions, integerArgument, numberArgument, withCommonOptions } from '../options.ts';
 import { print, table } from '../output.ts';
 import { progress, warn } from '../terminal.ts';
 import { basisText } from '../views/forecast.ts';
+import { optionText } from '../views/value.ts';
 import {
   addBookOptions,
   addDiscountOptions,
@@ -127,39 +128,4 @@ function csvRows(
     ...scenario,
     ...(at === 0 && { yield: rate, duration, convexity }),
   }));
-}
-
-const FAN_YEARS = [1, 2, 3, 5, 7, 10, 15, 20];
-
-function optionText({
-  paths,
-  volatility,
-  meanReversion,
-  seed,
-  zeroVolatilitySpread,
-  oas,
-  cost,
-  costSpread,
-  fan,
-}: OptionValue): string[] {
-  const withError = ({ estimate, standardError }: OptionValue['oas'], digits: number) =>
-    `${fixed(estimate, digits)} ± ${fixed(standardError, digits)}`;
-  const speed = (cpr: number, error: number) => `${percent(cpr, 1)} ± ${fixed(error * 100, 1)}`;
-  return [
-    '',
-    `On ${paths} Hull-White paths (volatility ${volatility} bp, mean reversion ${meanReversion}, seed ${seed}), ± one standard error:`,
-    `  Zero-volatility spread  ${fixed(zeroVolatilitySpread, 1)} bp`,
-    `  Option-adjusted spread  ${withError(oas, 1)} bp`,
-    `  Cost of the option      ${withError(costSpread, 1)} bp, or ${withError(cost, 0)}`,
-    '',
-    ...table(
-      FAN_YEARS.flatMap((years) => fan[12 * years - 1] ?? []),
-      {
-        Month: ({ month }) => month,
-        'CPR, 5th percentile': ({ low, lowError }) => speed(low, lowError),
-        Median: ({ median, medianError }) => speed(median, medianError),
-        '95th percentile': ({ high, highError }) => speed(high, highError),
-      },
-    ),
-  ];
 }

@@ -99,7 +99,7 @@ export function addDiscountOptions(command: Command): Command {
     .option('--allow-stale', 'use a yield curve that is stale');
 }
 
-export function speedsOf({ cpr, psa, cdr, sda }: CashOptions): GivenSpeeds {
+export function givenSpeeds({ cpr, psa, cdr, sda }: CashOptions): GivenSpeeds {
   const speed = (unit: Speed['unit'], values?: number[]) => values && { unit, values };
   return { prepayments: speed('CPR', cpr) ?? speed('PSA', psa), defaults: speed('CDR', cdr) ?? speed('SDA', sda) };
 }
@@ -150,5 +150,5 @@ function irrbbWith(
 
 export function whatIfOf(settings: Settings, options: BookOptions & DiscountOptions): WhatIf & { by?: string } {
   const { model, everyLoan, by } = options;
-  return { ...speedsOf(options), model, everyLoan, by, settings: settingsWith(settings, options) };
+  return { ...givenSpeeds(options), model, everyLoan, by, settings: settingsWith(settings, options) };
 }

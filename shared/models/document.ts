@@ -28,7 +28,7 @@ export const ModelDocument = z.object({
 });
 export type ModelDocument = z.infer<typeof ModelDocument>;
 
-export type PayoffFit = NonNullable<ModelDocument['payoffFit']>;
+type PayoffFit = NonNullable<ModelDocument['payoffFit']>;
 
 /** How the model's payoffs were fitted, by itself or by the model that it took them from. */
 export function payoffFitOf({ payoffFit, specification, window }: ModelDocument): PayoffFit {

@@ -17,7 +17,7 @@ export interface Reason {
   effect: number;
 }
 
-export function meaningOf(variable: Variable): string {
+function meaningOf(variable: Variable): string {
   if (variable.kind === 'driver') return variable.driver.meaning;
   return variable.name.replaceAll('_', ' ').replace(/\b(ltv|dti)\b/g, (ratio) => ratio.toUpperCase());
 }

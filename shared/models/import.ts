@@ -27,7 +27,7 @@ const Equations = z.strictObject({
 });
 
 /** The portfolio that a model is imported into. */
-export interface Destination {
+interface Destination {
   series: readonly string[];
   /** Its active loans in the coming month, which give the fills that the file leaves out. Absent with no tape. */
   loans?: Frame;

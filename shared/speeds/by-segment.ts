@@ -10,7 +10,7 @@ import { compareSegments, rowsBySegment, segmentColumn, segmenter } from './segm
 import { type MonthSpeeds, speedsOf } from './speeds.ts';
 import { addTotals, TOTALS_COLUMNS, type Totals, totalsOf } from './totals.ts';
 
-export type SegmentSpeeds = MonthSpeeds & { segment: string };
+type SegmentSpeeds = MonthSpeeds & { segment: string };
 
 const MOST_SEGMENTS = 2000;
 

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 
 export const CLI = resolve('dist/cli/main.js');
 
-export interface Result {
+interface Result {
   status: number;
   stdout: string;
   stderr: string;
