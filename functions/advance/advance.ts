@@ -11,7 +11,7 @@ import { Leg } from '../../shared/replay/leg.ts';
 import { readDocument, writeDocument } from '../../shared/store/documents.ts';
 import { emptyTable, type Table } from '../../shared/table/table.ts';
 import type { StepContext } from '../context.ts';
-import { advanceMonth } from './month.ts';
+import { advanceMonth, isCarriedOn } from './month.ts';
 import { TapeRows } from './tape-rows.ts';
 
 /**
@@ -38,7 +38,9 @@ export async function advance(task: ShardTask, { stores, mustStop, progress }: S
 
     progress(`closing ${formatMonth(plan.month)}`, formatMonth(plan.month));
     const before = leg.months[position - 1] ?? leg.previous;
-    previous ??= before ? await readSnapshot(objects, snapshotPlace(portfolio, before), shard) : emptyTable();
+    previous ??= before
+      ? await readSnapshot(objects, snapshotPlace(portfolio, before), shard, isCarriedOn)
+      : emptyTable();
     if (model?.id !== plan.model) model = await loadModel(objects, portfolio, plan.model);
     const loans = {
       previous,

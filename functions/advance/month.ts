@@ -1,16 +1,25 @@
 import { addMonths, monthsBetween } from '../../shared/calendar/month.ts';
 import { scoreLoans } from '../../shared/forecast/scores.ts';
 import { advanceLoans, type MonthOfLoans } from '../../shared/loan/advance.ts';
+import { FLOWS } from '../../shared/loan/columns.ts';
 import { ACTIVE, statusesOf } from '../../shared/loan/status.ts';
 import type { Market } from '../../shared/market/market.ts';
 import { passMonth, startBurnout } from '../../shared/models/burnout.ts';
 import type { HazardModel } from '../../shared/models/model.ts';
 import type { ShardMonth } from '../../shared/replay/leg.ts';
 import { totalsOf } from '../../shared/speeds/totals.ts';
+import { rowsWhere, takeNumbers } from '../../shared/table/rows.ts';
 import { sumOf } from '../../shared/table/sum.ts';
 import { numbersOf, type Table } from '../../shared/table/table.ts';
 
-export interface AdvancedMonth {
+const OF_ONE_MONTH = new Set(['as_of', 'opening', ...FLOWS, 'smm', 'cpr', 'expected_prepaid', 'prepay_12m']);
+
+/** Whether the next month needs this column of a snapshot. */
+export function isCarriedOn(column: string): boolean {
+  return !OF_ONE_MONTH.has(column);
+}
+
+interface AdvancedMonth {
   snapshot: Table;
   result: ShardMonth;
 }
@@ -31,7 +40,8 @@ export function advanceMonth(loans: MonthOfLoans, model: HazardModel, market: Ma
     for (let row = 0; row < column.length; row++) if (statuses[row] !== ACTIVE) column[row] = Number.NaN;
     snapshot.columns.set(name, column);
   }
-  const expectedPrepaid = sumOf(numbersOf(snapshot, 'expected_prepaid').filter((_, row) => statuses[row] === ACTIVE));
+  const active = rowsWhere(statuses.length, (row) => statuses[row] === ACTIVE);
+  const expectedPrepaid = sumOf(takeNumbers(numbersOf(snapshot, 'expected_prepaid'), active));
   return { snapshot, result: { ...findings, totals: totalsOf(snapshot, span), expectedPrepaid } };
 }
 

@@ -10,6 +10,7 @@ import type { MonthPlan, TapeUse } from '../../shared/replay/plan.ts';
 import { type Group, StagedRows } from '../../shared/staging/segments.ts';
 import { EVERY_LOAN, straysOf } from '../../shared/staging/stage.ts';
 import type { ObjectStore } from '../../shared/store/ports.ts';
+import { idAt, idStrings } from '../../shared/table/ids.ts';
 import { concatTables, filterRows } from '../../shared/table/rows.ts';
 import { constantText, type Table } from '../../shared/table/table.ts';
 
@@ -33,7 +34,7 @@ export class TapeRows {
     const reported = new Set<string>();
     for (const { tape } of inputs) {
       const rows = await this.read(tape, month);
-      if (inGap.length > 0) for (const id of rows.ids) reported.add(`${tape.source}/${id}`);
+      if (inGap.length > 0) for (const id of idStrings(rows.ids)) reported.add(`${tape.source}/${id}`);
       tables.push(rows);
     }
     // A loan that ended during a gap is on no later tape; without its exit it would seem to have vanished.
@@ -41,11 +42,11 @@ export class TapeRows {
       const rows = await this.read(tape, profile.month);
       const statuses = reportedStatuses(rows);
       const isExit = (row: number) => statuses[row] !== ACTIVE && statuses[row] !== SET_ASIDE;
-      const exits = filterRows(rows, (row) => isExit(row) && !reported.has(`${tape.source}/${rows.ids[row]}`));
-      for (const id of exits.ids) reported.add(`${tape.source}/${id}`);
+      const exits = filterRows(rows, (row) => isExit(row) && !reported.has(`${tape.source}/${idAt(rows.ids, row)}`));
+      for (const id of idStrings(exits.ids)) reported.add(`${tape.source}/${id}`);
       tables.push(exits);
     }
-    return sortByLoan(concatTables(tables));
+    return tables.length === 1 ? tables[0] : sortByLoan(concatTables(tables));
   }
 
   async statics({ statics }: MonthPlan): Promise<StaticData> {

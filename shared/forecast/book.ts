@@ -3,7 +3,8 @@ import { noMonths, type Portfolio } from '../ledger/portfolio.ts';
 import type { Shard } from '../loan/shard.ts';
 import { activeLoans } from '../loan/status.ts';
 import type { HazardModel } from '../models/model.ts';
-import { type Column, isText, type Table } from '../table/table.ts';
+import { sliceRows } from '../table/rows.ts';
+import type { Table } from '../table/table.ts';
 import { CHUNK } from '../vector/memory.ts';
 import { PROJECTED_COLUMNS } from './cohort.ts';
 
@@ -23,13 +24,10 @@ export function withColumns(loans: Table, names: readonly string[]): Table {
 }
 
 /** The loans a block at a time, in their own order, each with its first row. No column is copied. */
-export function* runsOf({ ids, columns }: Table): Generator<{ first: number; run: Table }> {
-  for (let first = 0; first < ids.length; first += CHUNK) {
-    const end = Math.min(first + CHUNK, ids.length);
-    const cut = (column: Column): Column =>
-      isText(column) ? { ...column, codes: column.codes.subarray(first, end) } : column.subarray(first, end);
-    const own = new Map([...columns].map(([name, column]) => [name, cut(column)]));
-    yield { first, run: { ids: ids.slice(first, end), columns: own } };
+export function* runsOf(loans: Table): Generator<{ first: number; run: Table }> {
+  const { length } = loans.ids;
+  for (let first = 0; first < length; first += CHUNK) {
+    yield { first, run: sliceRows(loans, first, Math.min(first + CHUNK, length)) };
   }
 }
 

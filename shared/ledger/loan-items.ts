@@ -3,6 +3,7 @@ import type { Shard } from '../loan/shard.ts';
 import { readSnapshot } from '../loan/snapshot.ts';
 import { activeLoans, endedLoans } from '../loan/status.ts';
 import type { LoanWrite } from '../store/ports.ts';
+import { idStrings } from '../table/ids.ts';
 import { concatTables, filterRows } from '../table/rows.ts';
 import { constantText, emptyTable, type Table, textOf } from '../table/table.ts';
 import type { Catalog } from './catalog.ts';
@@ -38,14 +39,14 @@ class Loans {
 
   /** Adds the table's loans, and gives the rows of those that were not in the set. */
   addNew(loans: Table): Table {
-    const ids = this.idsByRow(loans);
-    return filterRows(loans, (row) => ids(row).size < ids(row).add(loans.ids[row]).size);
+    const [known, ids] = [this.idsByRow(loans), idStrings(loans.ids)];
+    return filterRows(loans, (row) => known(row).size < known(row).add(ids[row]).size);
   }
 
   /** The rows of loans that are in the set, or of those that are not. */
   select(loans: Table, inSet: boolean): Table {
-    const ids = this.idsByRow(loans);
-    return filterRows(loans, (row) => ids(row).has(loans.ids[row]) === inSet);
+    const [known, ids] = [this.idsByRow(loans), idStrings(loans.ids)];
+    return filterRows(loans, (row) => known(row).has(ids[row]) === inSet);
   }
 
   private idsByRow(loans: Table): (row: number) => Set<string> {
@@ -80,7 +81,7 @@ export async function loanWrite(
   const doubtful = new Loans();
   const parts: Table[] = [];
   for (const old of stale.replaced) {
-    const loans = scoped(await readSnapshot(portfolio.stores.objects, old, shard, []), old.sharedIds);
+    const loans = scoped(await readSnapshot(portfolio.stores.objects, old, shard, () => false), old.sharedIds);
     parts.push(doubtful.addNew(written.select(loans, false)));
   }
   let gone = concatTables(parts);

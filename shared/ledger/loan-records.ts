@@ -1,8 +1,8 @@
-import { compareText } from '../loan/order.ts';
-import { allShards, shardOfId } from '../loan/shard.ts';
+import { allShards, type Shard, shardOfId } from '../loan/shard.ts';
 import { withMonthsAsText } from '../loan/snapshot.ts';
 import { activeLoans } from '../loan/status.ts';
-import { concatTables, filterRows, takeRows } from '../table/rows.ts';
+import { compareIds, idStrings, idsOf } from '../table/ids.ts';
+import { concatTables, filterRows, rowsWhere, takeRows } from '../table/rows.ts';
 import { emptyTable, isText, numbersOf, type Table, textAt } from '../table/table.ts';
 import type { ClosedMonth } from './closed-month.ts';
 import type { Portfolio } from './portfolio.ts';
@@ -18,7 +18,7 @@ export function fieldName(column: string): string {
 export function recordsOf(loans: Table, columns: readonly string[]): LoanRecord[] {
   const shown = withMonthsAsText(loans);
   const fields = columns.map((name) => ({ field: fieldName(name), column: shown.columns.get(name) }));
-  return loans.ids.map((loanId, row) => {
+  return idStrings(loans.ids).map((loanId, row) => {
     const record: LoanRecord = { loanId };
     for (const { field, column } of fields) {
       const value = column && (isText(column) ? textAt(column, row) : column[row]);
@@ -30,22 +30,29 @@ export function recordsOf(loans: Table, columns: readonly string[]): LoanRecord[
 
 function byHazard(loans: Table, most: number): Table {
   const hazard = numbersOf(loans, 'hazard');
-  const rows = loans.ids.map((_, row) => row);
-  rows.sort((one, other) => hazard[other] - hazard[one] || compareText(loans.ids[one], loans.ids[other]));
-  return takeRows(loans, Int32Array.from(rows.slice(0, most)));
+  const least = hazard.toSorted().at(-most) ?? 0;
+  const rows = rowsWhere(hazard.length, (row) => !(hazard[row] < least));
+  rows.sort((one, other) => hazard[other] - hazard[one] || compareIds(loans.ids, one, loans.ids, other));
+  return takeRows(loans, rows.subarray(0, most));
 }
 
-/** The `most` active loans of the latest month with the highest hazard of payoff, highest first. */
+/**
+ * The `most` active loans of the latest month with the highest hazard of payoff, highest first. `eachShard` is
+ * shown all the active loans on the way.
+ */
 export async function likeliestToPrepay(
   portfolio: Portfolio,
   most: number,
   columns?: readonly string[],
+  eachShard?: (loans: Table, shard: Shard) => Promise<void>,
 ): Promise<Table> {
   const latest = portfolio.months.at(-1);
   if (!latest) return emptyTable();
   const parts: Table[] = [];
   for (const shard of allShards(latest.shards)) {
-    parts.push(byHazard(activeLoans(await portfolio.snapshot(latest, shard, columns && ['hazard', ...columns])), most));
+    const loans = activeLoans(await portfolio.snapshot(latest, shard, columns && ['hazard', ...columns]));
+    await eachShard?.(loans, shard);
+    parts.push(byHazard(loans, most));
   }
   return byHazard(concatTables(parts), most);
 }
@@ -53,5 +60,6 @@ export async function likeliestToPrepay(
 /** The month's rows with this id: one per source that has such a loan. */
 export async function rowsOfLoan(portfolio: Portfolio, month: ClosedMonth, id: string, columns?: readonly string[]) {
   const shard = await portfolio.snapshot(month, { index: shardOfId(id, month.shards), count: month.shards }, columns);
-  return filterRows(shard, (row) => shard.ids[row] === id);
+  const wanted = idsOf([id]);
+  return filterRows(shard, (row) => compareIds(shard.ids, row, wanted, 0) === 0);
 }

@@ -26,7 +26,8 @@ export function portfolioOf(stores: Stores, name: string, catalog: Catalog): Por
       market ??= loadMarket(stores.objects, catalog.series).then((loaded) => withBookRates(loaded, catalog.months));
       return market;
     },
-    snapshot: (month, shard, columns) => readSnapshot(stores.objects, snapshotPlace(name, month), shard, columns),
+    snapshot: (month, shard, columns) =>
+      readSnapshot(stores.objects, snapshotPlace(name, month), shard, (column) => columns?.includes(column) ?? true),
   };
 }
 

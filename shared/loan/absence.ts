@@ -1,3 +1,4 @@
+import { idAt, idStrings, isBlankId } from '../table/ids.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { PREPAID, REMOVED, SET_ASIDE } from './status.ts';
 import type { Sides } from './terms.ts';
@@ -22,12 +23,15 @@ export function eventsOf({ previous, statuses, before, now }: Sides, rules: Read
       rule && { exit: rule.missingLoan === 'payoff' ? PREPAID : REMOVED, isStray: strayTest(rule.strays, previous) }
     );
   });
-  return now.map((row, loan) => {
-    if (row >= 0) return statuses[row];
+  const eventOfAbsent = (loan: number) => {
     const rule = bySource[source.codes[before[loan]]];
     if (!rule || carried[before[loan]] === 1) return REMOVED;
     return rule.isStray(before[loan]) ? SET_ASIDE : rule.exit;
-  });
+  };
+  const events = new Int32Array(now.length);
+  for (let loan = 0; loan < now.length; loan++)
+    events[loan] = now[loan] < 0 ? eventOfAbsent(loan) : statuses[now[loan]];
+  return events;
 }
 
 const LIKENESS = ['origination', 'rate', 'balance', 'original_balance'] as const;
@@ -35,19 +39,19 @@ const LIKENESS = ['origination', 'rate', 'balance', 'original_balance'] as const
 /** Whether a stray row has enough left of it to be matched to a loan. */
 export function traceableRows(strays: Table): (row: number) => boolean {
   const [origination, rate, balance] = LIKENESS.map((name) => numbersOf(strays, name));
-  return (row) => strays.ids[row] !== '' || !Number.isNaN(origination[row] + rate[row] + balance[row]);
+  return (row) => !isBlankId(strays.ids, row) || !Number.isNaN(origination[row] + rate[row] + balance[row]);
 }
 
 /** A stray row is a loan's if it has its id, or no id but its origination, rate, and original or last balance. */
 function strayTest(strays: Table, previous: Table): (loan: number) => boolean {
   if (strays.ids.length === 0) return () => false;
-  const ids = new Set(strays.ids);
+  const ids = new Set(idStrings(strays.ids));
   const [origination, rate, balance, original] = LIKENESS.map((name) => numbersOf(strays, name));
   const nameless = new Map<string, number[]>();
-  strays.ids.forEach((id, row) => {
+  for (let row = 0; row < strays.ids.length; row++) {
     const key = `${origination[row]} ${rate[row]}`;
-    if (id === '') nameless.set(key, [...(nameless.get(key) ?? []), row]);
-  });
+    if (isBlankId(strays.ids, row)) nameless.set(key, [...(nameless.get(key) ?? []), row]);
+  }
   const last = LIKENESS.map((name) => numbersOf(previous, name));
   return (loan) => {
     const [lastOrigination, lastRate, lastBalance, lastOriginal] = last.map((column) => column[loan]);
@@ -55,6 +59,6 @@ function strayTest(strays: Table, previous: Table): (loan: number) => boolean {
       Number.isNaN(original[row] + lastOriginal)
         ? Math.abs(balance[row] / lastBalance - 1) < 0.1
         : original[row] === lastOriginal;
-    return ids.has(previous.ids[loan]) || (nameless.get(`${lastOrigination} ${lastRate}`) ?? []).some(isLike);
+    return ids.has(idAt(previous.ids, loan)) || (nameless.get(`${lastOrigination} ${lastRate}`) ?? []).some(isLike);
   };
 }

@@ -1,6 +1,7 @@
+import { compareIds, idAt } from '../table/ids.ts';
 import { takeRows } from '../table/rows.ts';
 import { isText, numbersOf, type Table } from '../table/table.ts';
-import { sortByLoan } from './order.ts';
+import { isAscending, sortByLoan } from './order.ts';
 
 /** A row of a loan that has other rows in the month, not all of them the same. */
 export interface Conflict {
@@ -12,7 +13,7 @@ export interface Conflict {
   wasSetAside: boolean;
 }
 
-export interface UniqueRows {
+interface UniqueRows {
   /** Sorted by id. A loan whose rows conflict has one, marked as set aside. */
   rows: Table;
   /** Rows dropped for being the same as another. */
@@ -24,7 +25,7 @@ export interface UniqueRows {
 export function uniqueRows(unsorted: Table): UniqueRows {
   const sorted = sortByLoan(unsorted);
   const { ids } = sorted;
-  if (ids.every((id, row) => row === 0 || id !== ids[row - 1])) return { rows: sorted, duplicates: 0, conflicts: [] };
+  if (isAscending(ids)) return { rows: sorted, duplicates: 0, conflicts: [] };
 
   const lines = numbersOf(sorted, 'line');
   const setAside = numbersOf(sorted, 'set_aside').slice();
@@ -33,7 +34,8 @@ export function uniqueRows(unsorted: Table): UniqueRows {
   let duplicates = 0;
   for (let first = 0, end = 1; first < ids.length; first = end++) {
     let column: string | undefined;
-    for (; ids[end] === ids[first]; end++) column ??= differingColumn(sorted, first, end);
+    for (; end < ids.length && compareIds(ids, end, ids, first) === 0; end++)
+      column ??= differingColumn(sorted, first, end);
     kept.push(first);
     if (column === undefined) {
       duplicates += end - first - 1;
@@ -41,7 +43,7 @@ export function uniqueRows(unsorted: Table): UniqueRows {
     }
     for (let row = first; row < end; row++) {
       const otherLine = lines[row === first ? first + 1 : first];
-      conflicts.push({ id: ids[row], line: lines[row], otherLine, column, wasSetAside: setAside[row] === 1 });
+      conflicts.push({ id: idAt(ids, row), line: lines[row], otherLine, column, wasSetAside: setAside[row] === 1 });
     }
     setAside[first] = 1;
   }

@@ -1,3 +1,4 @@
+import { compareIds } from '../table/ids.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { compareText } from './order.ts';
 import { ACTIVE, REMOVED, SET_ASIDE, statusesOf } from './status.ts';
@@ -17,14 +18,18 @@ export function pairLoans(previous: Table, rows: Table, statuses: Int32Array, sh
   const previousStatuses = statusesOf(previous);
   const source = textOf(rows, 'source');
   const balance = numbersOf(rows, 'balance');
+  const names = [...previousSource.values, ...source.values].sort(compareText);
+  const [previousRanks, ranks] = [previousSource, source].map(({ values }) =>
+    values.map((name) => names.indexOf(name)),
+  );
   const compare = (loan: number, row: number): number => {
     if (loan >= previous.ids.length) return 1;
     if (row >= rows.ids.length) return -1;
-    if (previous.ids[loan] !== rows.ids[row]) return previous.ids[loan] < rows.ids[row] ? -1 : 1;
-    return sharedIds
-      ? 0
-      : compareText(previousSource.values[previousSource.codes[loan]], source.values[source.codes[row]]);
+    const order = compareIds(previous.ids, loan, rows.ids, row);
+    return order !== 0 || sharedIds ? order : previousRanks[previousSource.codes[loan]] - ranks[source.codes[row]];
   };
+  const isSameId = (row: number, other: number) =>
+    row < rows.ids.length && compareIds(rows.ids, row, rows.ids, other) === 0;
 
   const before = new Int32Array(previous.ids.length + rows.ids.length);
   const now = new Int32Array(before.length);
@@ -40,7 +45,7 @@ export function pairLoans(previous: Table, rows: Table, statuses: Int32Array, sh
     let chosen = -1;
     if (order >= 0) {
       chosen = row++;
-      while (sharedIds && rows.ids[row] === rows.ids[chosen]) chosen = preferredRow(chosen, row++, statuses, balance);
+      while (sharedIds && isSameId(row, chosen)) chosen = preferredRow(chosen, row++, statuses, balance);
     }
     if (order > 0 && statuses[chosen] !== ACTIVE) continue;
     before[count] = order <= 0 ? loan++ : -1;

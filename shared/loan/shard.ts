@@ -1,13 +1,34 @@
+import { type Ids, idAt } from '../table/ids.ts';
 import { filterRows } from '../table/rows.ts';
 import type { Table } from '../table/table.ts';
 
+const FNV_BASIS = 0x811c9dc5 | 0;
+const FNV_PRIME = 0x01000193;
+
+/** Makes each bit of a word depend on all the others. */
+export function mix(word: number): number {
+  const once = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return twice ^ (twice >>> 16);
+}
+
 /** A stable 32-bit hash of a loan id (FNV-1a with an avalanche step). Stored shards depend on it: never change it. */
 export function hashOfId(id: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < id.length; at++) hash = Math.imul(hash ^ id.charCodeAt(at), 0x01000193);
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-  return (hash ^ (hash >>> 16)) >>> 0;
+  let hash = FNV_BASIS;
+  for (let at = 0; at < id.length; at++) hash = Math.imul(hash ^ id.charCodeAt(at), FNV_PRIME);
+  return mix(hash) >>> 0;
+}
+
+/** `hashOfId` of a row's id. */
+export function hashAt(ids: Ids, row: number): number {
+  const { bytes, offsets } = ids;
+  let hash = FNV_BASIS;
+  let bits = 0;
+  for (let at = offsets[row], end = offsets[row + 1]; at < end; at++) {
+    hash = Math.imul(hash ^ bytes[at], FNV_PRIME);
+    bits |= bytes[at];
+  }
+  return bits < 0x80 ? mix(hash) >>> 0 : hashOfId(idAt(ids, row));
 }
 
 /** One of `count` parts of a book. `count` is a power of two, so a finer split nests inside a coarser one. */
@@ -38,5 +59,5 @@ export function allShards(count: number): Shard[] {
 /** The rows of `wanted` in a table that holds the overlapping shard `stored`. */
 export function loansOfShard(table: Table, stored: Shard, wanted: Shard): Table {
   if (stored.count >= wanted.count) return table;
-  return filterRows(table, (row) => shardOfId(table.ids[row], wanted.count) === wanted.index);
+  return filterRows(table, (row) => (hashAt(table.ids, row) & (wanted.count - 1)) === wanted.index);
 }

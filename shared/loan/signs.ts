@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { compareIds, type Ids, idAt } from '../table/ids.ts';
 import { rowsWhere, takeNumbers } from '../table/rows.ts';
 import { numbersOf, type Table, textAt, textOf } from '../table/table.ts';
 import { AMORTIZATIONS } from './columns.ts';
@@ -48,8 +49,8 @@ export type SourceSigns = z.infer<typeof SourceSigns>;
 const MOST_IDS = 500;
 const SHORT_MONTHS = 3;
 
-function notePlainId(list: string[], id: string): void {
-  if (list.length < MOST_IDS) list.push(id.replace(/^0+/, '').toLowerCase());
+function notePlainId(list: string[], ids: Ids, row: number): void {
+  if (list.length < MOST_IDS) list.push(idAt(ids, row).replace(/^0+/, '').toLowerCase());
 }
 
 /** As `source/id`. */
@@ -57,7 +58,7 @@ function repaidLoans(snapshot: Table): Set<string> {
   const statuses = statusesOf(snapshot);
   const source = textOf(snapshot, 'source');
   const rows = rowsWhere(statuses.length, (row) => statuses[row] === PREPAID || statuses[row] === REFINANCED);
-  return new Set(Array.from(rows, (row) => `${textAt(source, row)}/${snapshot.ids[row]}`));
+  return new Set(Array.from(rows, (row) => `${textAt(source, row)}/${idAt(snapshot.ids, row)}`));
 }
 
 /** `loans` are the rolled pairs of `sides`, the incomplete ones still among them. */
@@ -68,6 +69,7 @@ export function signsOf(
   isComplete: (loan: number) => boolean,
   span: number,
 ) {
+  const { ids } = loans;
   const source = textOf(loans, 'source');
   const all = source.values.map(
     (name): SourceSigns => ({ source: name, signs: noSigns(), turnover: { vanished: [], entered: [] } }),
@@ -103,13 +105,14 @@ export function signsOf(
     }
     if (events[loan] === SET_ASIDE) signs.carried++;
     else if (estimated[loan] === 1) signs.masked++;
-    if (balance[loan] > 0 && balance[loan] === balance[loan - 1] && loans.ids[loan] === loans.ids[loan - 1])
-      signs.twins++;
+    const isAsLast = loan > 0 && balance[loan] > 0 && balance[loan] === balance[loan - 1];
+    if (isAsLast && compareIds(ids, loan, ids, loan - 1) === 0) signs.twins++;
     if (sides.before[loan] < 0) {
-      if (wasRepaid.has(`${source.values[source.codes[loan]]}/${loans.ids[loan]}`)) signs.returned++;
+      if (wasRepaid.size > 0 && wasRepaid.has(`${source.values[source.codes[loan]]}/${idAt(ids, loan)}`))
+        signs.returned++;
       if (age[loan] <= 1) continue;
       signs.seasonedEntries++;
-      notePlainId(turnover.entered, loans.ids[loan]);
+      notePlainId(turnover.entered, ids, loan);
       continue;
     }
     signs.atRisk++;
@@ -117,7 +120,7 @@ export function signsOf(
       signs.vanished++;
       if (origination[loan] + age[loan] < maturity[loan]) signs.vanishedEarly++;
       if (events[loan] === PREPAID) signs.vanishedAsPayoffs++;
-      notePlainId(turnover.vanished, loans.ids[loan]);
+      notePlainId(turnover.vanished, ids, loan);
     }
     const onSchedule = opening[loan] - scheduled[loan];
     if (events[loan] !== ACTIVE || estimated[loan] === 1) continue;

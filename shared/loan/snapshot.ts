@@ -1,7 +1,9 @@
 import { formatMonth, type Month, parseMonth } from '../calendar/month.ts';
+import { Refusal } from '../errors/errors.ts';
+import { openParquet } from '../parquet/read.ts';
+import { writeParquet } from '../parquet/write.ts';
 import { checkFormatVersion, DamagedStore, FORMAT_VERSION } from '../store/documents.ts';
 import type { ObjectStore } from '../store/ports.ts';
-import { readParquet, writeParquet } from '../table/parquet.ts';
 import { concatTables } from '../table/rows.ts';
 import { numbersAsText, numbersOf, type Table, textAsNumbers, textOf } from '../table/table.ts';
 import { MONTH_COLUMNS, SNAPSHOT_COLUMNS } from './columns.ts';
@@ -11,7 +13,7 @@ import { allShards, loansOfShard, type Shard, shardsOverlap } from './shard.ts';
 const VERSION_KEY = 'runoff.formatVersion';
 
 /** Where one month's snapshot lies: a Parquet file per shard. */
-export interface SnapshotPlace {
+interface SnapshotPlace {
   folder: string;
   shards: number;
 }
@@ -36,10 +38,7 @@ export async function writeSnapshot(objects: ObjectStore, key: string, snapshot:
   const { ids, columns } = withMonthsAsText(snapshot);
   const names = [...Object.keys(SNAPSHOT_COLUMNS), ...columns.keys()];
   const ordered = [...columns].sort(([one], [other]) => names.indexOf(one) - names.indexOf(other));
-  await objects.put(
-    key,
-    await writeParquet({ ids, columns: new Map(ordered) }, { [VERSION_KEY]: `${FORMAT_VERSION}` }),
-  );
+  await objects.put(key, writeParquet({ ids, columns: new Map(ordered) }, { [VERSION_KEY]: `${FORMAT_VERSION}` }));
 }
 
 /** The loans of `shard`, whatever split the snapshot was stored in. `source` and `status` are always read. */
@@ -47,27 +46,34 @@ export async function readSnapshot(
   objects: ObjectStore,
   { folder, shards }: SnapshotPlace,
   shard: Shard,
-  columns?: readonly string[],
+  isWanted: (column: string) => boolean,
 ): Promise<Table> {
   const parts: Table[] = [];
   for (const stored of allShards(shards).filter((other) => shardsOverlap(shard, other))) {
     const part = await readFile(
       objects,
       snapshotKey(folder, stored.index),
-      columns && ['source', 'status', ...columns],
+      (column) => column === 'source' || column === 'status' || isWanted(column),
     );
     parts.push(loansOfShard(part, stored, shard));
   }
   return parts.length === 1 ? parts[0] : sortByLoan(concatTables(parts));
 }
 
-async function readFile(objects: ObjectStore, key: string, columns?: readonly string[]): Promise<Table> {
+async function readFile(objects: ObjectStore, key: string, isWanted: (column: string) => boolean): Promise<Table> {
   const bytes = await objects.get(key);
   if (!bytes) throw new DamagedStore(objects.locate(key), 'is missing');
-  const { table, metadata } = await readParquet(bytes, columns).catch((cause) => {
-    throw new DamagedStore(objects.locate(key), 'is damaged', { cause });
-  });
-  checkFormatVersion(Number(metadata.get(VERSION_KEY)), objects.locate(key));
+  try {
+    // The version comes first: a later release may write pages that this one cannot read.
+    const file = openParquet(bytes);
+    checkFormatVersion(Number(file.metadata.get(VERSION_KEY)), objects.locate(key));
+    return withMonthsAsNumbers(file.read(isWanted));
+  } catch (cause) {
+    throw cause instanceof Refusal ? cause : new DamagedStore(objects.locate(key), 'is damaged', { cause });
+  }
+}
+
+function withMonthsAsNumbers(table: Table): Table {
   for (const name of MONTH_COLUMNS.filter((month) => table.columns.has(month))) {
     table.columns.set(name, textAsNumbers(textOf(table, name), parseMonth));
   }

@@ -1,5 +1,6 @@
 import type { Month } from '../calendar/month.ts';
 import { coalesce, type Layer } from '../table/coalesce.ts';
+import { concatIds, idAt, idStrings, takeIds } from '../table/ids.ts';
 import { takeNumbers } from '../table/rows.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { AMORTIZATIONS, SNAPSHOT_COLUMNS } from './columns.ts';
@@ -21,7 +22,7 @@ export function indexStaticData(table: Table): StaticData {
   const source = textOf(table, 'source');
   const setAside = numbersOf(table, 'set_aside');
   const rows = new Map(source.values.map((name) => [name, new Map<string, number>()]));
-  table.ids.forEach((id, row) => {
+  idStrings(table.ids).forEach((id, row) => {
     if (setAside[row] !== 1) rows.get(source.values[source.codes[row]])?.set(id, row);
   });
   return { table, rows };
@@ -39,16 +40,18 @@ export interface Sides extends Pairs {
  */
 export function termsOf({ previous, rows, statuses, before, now }: Sides, statics: StaticData, month: Month): Table {
   const { length } = now;
-  const ids = new Array<string>(length);
+  const idRow = new Int32Array(length);
   const activeRow = new Int32Array(length);
   const staticRow = new Int32Array(length).fill(-1);
   const source = textOf(rows, 'source');
   for (let loan = 0; loan < length; loan++) {
     const row = now[loan];
-    ids[loan] = row < 0 ? previous.ids[before[loan]] : rows.ids[row];
+    idRow[loan] = row < 0 ? before[loan] : previous.ids.length + row;
     activeRow[loan] = row >= 0 && statuses[row] === ACTIVE ? row : -1;
-    if (before[loan] < 0) staticRow[loan] = statics.rows.get(source.values[source.codes[row]])?.get(ids[loan]) ?? -1;
+    if (before[loan] < 0)
+      staticRow[loan] = statics.rows.get(source.values[source.codes[row]])?.get(idAt(rows.ids, row)) ?? -1;
   }
+  const ids = takeIds(concatIds([previous.ids, rows.ids]), idRow);
   const layers: Layer[] = [
     { table: rows, rows: activeRow },
     { table: previous, rows: before },

@@ -49,7 +49,7 @@ export function explain(document: ModelDocument, loans: Table, market: Market, m
       }),
     }));
 
-  return loans.ids.map((_, row) =>
+  return Array.from({ length: loans.ids.length }, (_, row) =>
     drivers
       .map(({ variable, column, typical }) => ({
         driver: variable.text,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Month } from '../calendar/month.ts';
 import { AMORTIZATIONS } from '../loan/columns.ts';
+import { blankIds } from '../table/ids.ts';
 import { type Column, constantText, type Table } from '../table/table.ts';
 
 const between = (least: number, most: number, unit: string) => {
@@ -45,7 +46,7 @@ export function proposedLoans(proposal: Proposal, rates: readonly number[], asOf
       typeof value === 'number' ? numbers(value) : constantText(value, rates.length),
     ]);
   return {
-    ids: rates.map(() => ''),
+    ids: blankIds(rates.length),
     columns: new Map<string, Column>([
       ...['months_delinquent', 'arrears', 'burnout', 'best_incentive', 'age'].map(
         (name) => [name, numbers(0)] as const,

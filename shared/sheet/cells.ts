@@ -77,28 +77,4 @@ export class Cells {
     }
     return { codes, values };
   }
-
-  /** Every cell's text. The strings are cut from one copy of this column, so they keep no other bytes alive. */
-  strings(): string[] {
-    const { bytes, starts, ends, length } = this;
-    let size = 0;
-    for (let row = 0; row < length; row++) size += ends[row] - starts[row];
-    const packed = Buffer.allocUnsafe(size);
-    let bits = 0;
-    for (let row = 0, to = 0; row < length; row++) {
-      for (let at = starts[row]; at < ends[row]; at++) {
-        packed[to++] = bytes[at];
-        bits |= bytes[at];
-      }
-    }
-    if (bits >= 0x80) return Array.from({ length }, (_, row) => this.text(row));
-    const joined = packed.toString('latin1');
-    const strings = new Array<string>(length);
-    for (let row = 0, from = 0; row < length; row++) {
-      const to = from + ends[row] - starts[row];
-      strings[row] = joined.slice(from, to);
-      from = to;
-    }
-    return strings;
-  }
 }

@@ -40,7 +40,7 @@ export class Profiler {
     if (withBookRates) this.bookRates = {};
   }
 
-  add(rows: Table): void {
+  add(rows: Table, hashes?: Int32Array): void {
     const statuses = reportedStatuses(rows);
     const balance = numbersOf(rows, 'balance');
     for (let row = 0; row < statuses.length; row++) {
@@ -49,7 +49,7 @@ export class Profiler {
       else if (!Number.isNaN(balance[row])) this.balance.add(balance[row]);
     }
     this.rows += statuses.length;
-    this.digest.add(rows, 'line');
+    this.digest.add(rows, 'line', hashes);
     if (this.bookRates) addBookRates(this.bookRates, rows, (row) => statuses[row] === ACTIVE);
   }
 

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { z } from 'zod';
-import { loansOfShard, type Shard, shardCountFor, shardOfId, shardsOverlap } from '../loan/shard.ts';
+import { hashAt, loansOfShard, type Shard, shardCountFor, shardsOverlap } from '../loan/shard.ts';
 import { DamagedStore, readDocument, writeDocument } from '../store/documents.ts';
 import type { ObjectStore } from '../store/ports.ts';
 import { decodeTable, encodeTable } from '../table/arrow.ts';
@@ -62,9 +62,9 @@ export class StagedRows {
     for (const [group, rows] of groups) {
       const count = shardCountFor(rows.length, ROWS_PER_SEGMENT);
       const buckets = Array.from({ length: count }, (): number[] => []);
-      for (const row of rows) buckets[count === 1 ? 0 : shardOfId(table.ids[row], count)].push(row);
+      for (const row of rows) buckets[count === 1 ? 0 : hashAt(table.ids, row) & (count - 1)].push(row);
       buckets.forEach((bucket, index) => {
-        const segment = bucket.length === table.ids.length ? table : takeRows(table, Int32Array.from(bucket));
+        const segment = bucket.length === table.ids.length ? table : takeRows(table, new Int32Array(bucket));
         observe(group, segment);
         const bytes = encodeTable(segment);
         encoded.push(bytes);

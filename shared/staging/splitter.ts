@@ -1,3 +1,5 @@
+import { wideHashes } from '../table/digest.ts';
+import { isBlankId } from '../table/ids.ts';
 import { concatTables } from '../table/rows.ts';
 import { numbersOf, type Table } from '../table/table.ts';
 import { Profiler } from './profile.ts';
@@ -35,8 +37,9 @@ export class Splitter {
     await this.staged.addPart(table, groupsOf(table), (group, rows) => {
       const profiler = this.profilers.get(group) ?? new Profiler(this.withBookRates);
       this.profilers.set(group, profiler);
-      profiler.add(rows);
-      if (group !== 'strays') this.repeats.add(group, rows.ids);
+      const hashes = wideHashes(rows.ids);
+      profiler.add(rows, hashes);
+      if (group !== 'strays') this.repeats.add(group, hashes);
     });
   }
 }
@@ -47,7 +50,7 @@ function groupsOf(table: Table): Map<Group, number[]> {
   let current: Group | undefined;
   let rows: number[] = [];
   for (let row = 0; row < table.ids.length; row++) {
-    const isStray = table.ids[row] === '' || (months && Number.isNaN(months[row]));
+    const isStray = isBlankId(table.ids, row) || (months && Number.isNaN(months[row]));
     const group = isStray ? 'strays' : months ? months[row] : 'static';
     if (group !== current) {
       current = group;

@@ -12,10 +12,11 @@ import {
   tableToIPC,
   utf8,
 } from '@uwdata/flechette';
-import { concatTables } from './rows.ts';
-import { type Column, isText, type Table, type TextColumn } from './table.ts';
+import { type Ids, idStrings, idsOf } from './ids.ts';
+import { concatTables, takeRows } from './rows.ts';
+import { type Column, emptyTable, isText, type Table, type TextColumn } from './table.ts';
 
-const ID_COLUMN = 'loan_id';
+export const ID_COLUMN = 'loan_id';
 const NO_NULLS = { nullCount: 0, validity: new Uint8Array(0) };
 
 type AnyBatch = Batch<unknown> & {
@@ -29,55 +30,38 @@ function batchOf(options: BatchOptions): AnyBatch {
   return new Kind(options);
 }
 
-function stringsToArrow(strings: readonly string[]): ArrowColumn<unknown> {
-  const joined = strings.join('');
-  const values = Buffer.from(joined);
-  const isAscii = values.length === joined.length;
-  const offsets = new Int32Array(strings.length + 1);
-  for (let row = 0; row < strings.length; row++) {
-    offsets[row + 1] = offsets[row] + (isAscii ? strings[row].length : Buffer.byteLength(strings[row]));
-  }
-  return new ArrowColumn([batchOf({ type: utf8(), length: strings.length, ...NO_NULLS, values, offsets })]);
+function idsToArrow({ length, bytes, offsets }: Ids): ArrowColumn<unknown> {
+  return new ArrowColumn([batchOf({ type: utf8(), length, ...NO_NULLS, values: bytes, offsets })]);
 }
 
-function stringsFromArrow({ length, values, offsets }: Batch<unknown>): string[] {
-  const ends = offsets as Int32Array;
-  const bytes = Buffer.from((values as Uint8Array).buffer, (values as Uint8Array).byteOffset, ends[length] ?? 0);
-  const joined = bytes.toString();
-  const isAscii = joined.length === bytes.length;
-  const strings = new Array<string>(length);
-  for (let row = 0; row < length; row++) {
-    strings[row] = isAscii ? joined.slice(ends[row], ends[row + 1]) : bytes.toString('utf8', ends[row], ends[row + 1]);
-  }
-  return strings;
+function idsFromArrow({ length, values, offsets }: Batch<unknown>): Ids {
+  if (length === 0) return idsOf([]);
+  const ends = (offsets as Int32Array).subarray(0, length + 1);
+  return { length, bytes: (values as Uint8Array).subarray(0, ends[length]), offsets: ends };
 }
 
 function numbersToArrow(values: Float64Array): ArrowColumn<unknown> {
-  const validity = new Uint8Array((values.length + 7) >> 3).fill(255);
-  let nullCount = 0;
-  for (let row = 0; row < values.length; row++) {
-    if (!Number.isNaN(values[row])) continue;
-    validity[row >> 3] &= ~(1 << (row & 7));
-    nullCount++;
-  }
-  return new ArrowColumn([batchOf({ type: float64(), length: values.length, nullCount, validity, values })]);
+  return new ArrowColumn([batchOf({ type: float64(), length: values.length, ...NO_NULLS, values })]);
 }
 
-function textToArrow({ codes, values }: TextColumn): ArrowColumn<unknown> {
+function keysOf(codes: Int32Array) {
+  if (codes.indexOf(-1) < 0) return { ...NO_NULLS, values: codes };
   const validity = new Uint8Array((codes.length + 7) >> 3).fill(255);
-  const keys = codes.slice();
+  const values = codes.slice();
   let nullCount = 0;
   for (let row = 0; row < codes.length; row++) {
     if (codes[row] >= 0) continue;
     validity[row >> 3] &= ~(1 << (row & 7));
-    keys[row] = 0;
+    values[row] = 0;
     nullCount++;
   }
-  const entries = stringsToArrow(values.length > 0 ? values : ['']);
+  return { nullCount, validity, values };
+}
+
+function textToArrow({ codes, values }: TextColumn): ArrowColumn<unknown> {
+  const entries = idsToArrow(idsOf(values.length > 0 ? values : ['']));
   const type = dictionary(entries.type, int32());
-  return new ArrowColumn([
-    batchOf({ type, length: codes.length, nullCount, validity, values: keys }).setDictionary(entries),
-  ]);
+  return new ArrowColumn([batchOf({ type, length: codes.length, ...keysOf(codes) }).setDictionary(entries)]);
 }
 
 /** Writes `missing` over the rows that Arrow marks as null. */
@@ -90,30 +74,37 @@ function fillNulls<Values extends Float64Array | Int32Array>(values: Values, bat
 
 function columnFromArrow(batch: AnyBatch, type: DataType): Column {
   if (type.typeId !== Type.Dictionary) {
-    return fillNulls((batch.values as Float64Array).slice(0, batch.length), batch, Number.NaN);
+    return fillNulls((batch.values as Float64Array).subarray(0, batch.length), batch, Number.NaN);
   }
-  const codes = fillNulls((batch.values as Int32Array).slice(0, batch.length), batch, -1);
-  return { codes, values: batch.nullCount === batch.length ? [] : batch.dictionary.data.flatMap(stringsFromArrow) };
+  const codes = fillNulls((batch.values as Int32Array).subarray(0, batch.length), batch, -1);
+  const entries = batch.nullCount === batch.length ? [] : batch.dictionary.data;
+  return { codes, values: entries.flatMap((part) => idStrings(idsFromArrow(part))) };
 }
 
-/** An Arrow IPC stream, with missing values as nulls and the ids as `loan_id`. */
+/** An Arrow IPC stream, with the ids as `loan_id`. Missing text is null, and a missing number stays NaN. */
 export function encodeTable(table: Table): Uint8Array {
-  const columns: [string, ArrowColumn<unknown>][] = [[ID_COLUMN, stringsToArrow(table.ids)]];
+  const columns: [string, ArrowColumn<unknown>][] = [[ID_COLUMN, idsToArrow(table.ids)]];
   for (const [name, column] of table.columns) {
     columns.push([name, isText(column) ? textToArrow(column) : numbersToArrow(column)]);
   }
   return tableToIPC(tableFromColumns(columns), { format: 'stream' }) as Uint8Array;
 }
 
-/** Reads what `encodeTable` wrote. The table shares no memory with `bytes`. */
+/** The message that such a stream begins with: a marker, a size, and the schema. */
+export function arrowSchemaOf(table: Table): Uint8Array {
+  const stream = encodeTable(takeRows(table, new Int32Array(0)));
+  return stream.subarray(0, 8 + new DataView(stream.buffer, stream.byteOffset).getInt32(4, true));
+}
+
+/** Reads what `encodeTable` wrote. The table takes `bytes` over. */
 export function decodeTable(bytes: Uint8Array): Table {
   const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
   const { schema, children } = tableFromIPC(aligned);
   const parts = (children[0]?.data ?? []).map((_, part): Table => {
-    const table: Table = { ids: [], columns: new Map() };
+    const table = emptyTable();
     schema.fields.forEach(({ name, type }, field) => {
       const batch = children[field].data[part] as AnyBatch;
-      if (name === ID_COLUMN) table.ids = stringsFromArrow(batch);
+      if (name === ID_COLUMN) table.ids = idsFromArrow(batch);
       else table.columns.set(name, columnFromArrow(batch, type));
     });
     return table;

@@ -1,20 +1,62 @@
-import { hashOfId } from '../loan/shard.ts';
-import { isText, type Table } from './table.ts';
+import { hashAt, hashOfId, mix } from '../loan/shard.ts';
+import { type Ids, idAt, idsOf } from './ids.ts';
+import { isText, type Table, type TextColumn } from './table.ts';
 
-function mix(word: number): number {
-  const once = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
-  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
-  return twice ^ (twice >>> 16);
+function stir(hash: number, unit: number): number {
+  const product = Math.imul(hash ^ unit, 0x5bd1e995);
+  return product ^ (product >>> 15);
 }
 
-/** A second hash of a text, unrelated to `hashOfId`. */
-export function otherHash(text: string): number {
-  let hash = text.length;
-  for (let at = 0; at < text.length; at++) {
-    hash = Math.imul(hash ^ text.charCodeAt(at), 0x5bd1e995);
-    hash ^= hash >>> 15;
+/** A second hash of an id's UTF-16, unrelated to `hashOfId`. */
+function otherHashAt(ids: Ids, row: number): number {
+  const { bytes, offsets } = ids;
+  let hash = offsets[row + 1] - offsets[row];
+  let bits = 0;
+  for (let at = offsets[row], end = offsets[row + 1]; at < end; at++) {
+    hash = stir(hash, bytes[at]);
+    bits |= bytes[at];
   }
+  if (bits < 0x80) return hash;
+  const text = idAt(ids, row);
+  hash = text.length;
+  for (let at = 0; at < text.length; at++) hash = stir(hash, text.charCodeAt(at));
   return hash;
+}
+
+/** 64 bits for each id, as two words in a row. */
+export function wideHashes(ids: Ids): Int32Array {
+  const words = new Int32Array(2 * ids.length);
+  for (let row = 0; row < ids.length; row++) {
+    words[2 * row] = hashAt(ids, row);
+    words[2 * row + 1] = otherHashAt(ids, row);
+  }
+  return words;
+}
+
+/** Adds to each row's two `sums` what its cell adds, given the cell's two `words`. */
+function addCell(sums: Int32Array, row: number, first: number, second: number, seed: number): void {
+  const low = mix(first ^ seed);
+  const high = mix(second ^ low);
+  sums[2 * row] += mix((low + high) | 0);
+  sums[2 * row + 1] += high;
+}
+
+function addNumbers(sums: Int32Array, numbers: Float64Array, seed: number): void {
+  const words = new Int32Array(numbers.buffer, numbers.byteOffset, numbers.length * 2);
+  for (let row = 0; row < numbers.length; row++) {
+    if (!Number.isNaN(numbers[row])) addCell(sums, row, words[2 * row], words[2 * row + 1], seed);
+  }
+}
+
+function addText(sums: Int32Array, { codes, values }: TextColumn, seed: number): void {
+  const words = wideHashes(idsOf(values));
+  const cells = new Int32Array(words.length);
+  for (let code = 0; code < values.length; code++) addCell(cells, code, words[2 * code], words[2 * code + 1], seed);
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] < 0) continue;
+    sums[2 * row] += cells[2 * codes[row]];
+    sums[2 * row + 1] += cells[2 * codes[row] + 1];
+  }
 }
 
 /**
@@ -22,43 +64,25 @@ export function otherHash(text: string): number {
  * It tells whether a month's data changed; it is no defence against forgery.
  */
 export class RowsDigest {
-  private low = 0;
-  private high = 0;
+  private readonly words = new Int32Array(2);
 
-  add({ ids, columns }: Table, ignoredColumn: string): void {
-    const lows = new Int32Array(ids.length);
-    const highs = new Int32Array(ids.length);
-    const addCell = (row: number, first: number, second: number, name: number) => {
-      const low = mix(first ^ name);
-      const high = mix(second ^ low);
-      lows[row] += mix(low + high);
-      highs[row] += high;
-    };
+  add({ ids, columns }: Table, ignoredColumn: string, hashes = wideHashes(ids)): void {
+    const sums = new Int32Array(2 * ids.length);
     for (const [name, column] of columns) {
       if (name === ignoredColumn) continue;
-      const seed = hashOfId(name);
-      if (isText(column)) {
-        const { codes, values } = column;
-        const [firsts, seconds] = [Int32Array.from(values, hashOfId), Int32Array.from(values, otherHash)];
-        for (let row = 0; row < ids.length; row++) {
-          if (codes[row] >= 0) addCell(row, firsts[codes[row]], seconds[codes[row]], seed);
-        }
-      } else {
-        const words = new Int32Array(column.buffer, column.byteOffset, column.length * 2);
-        for (let row = 0; row < ids.length; row++) {
-          if (!Number.isNaN(column[row])) addCell(row, words[2 * row], words[2 * row + 1], seed);
-        }
-      }
+      if (isText(column)) addText(sums, column, hashOfId(name) | 0);
+      else addNumbers(sums, column, hashOfId(name) | 0);
     }
-    for (let row = 0; row < ids.length; row++) {
-      const low = mix(lows[row] ^ hashOfId(ids[row]));
-      const high = mix(highs[row] + low + otherHash(ids[row]));
-      this.low = (this.low + mix(low + high)) | 0;
-      this.high = (this.high + high) | 0;
+    const { words } = this;
+    for (let at = 0; at < sums.length; at += 2) {
+      const low = mix(sums[at] ^ hashes[at]);
+      const high = mix((sums[at + 1] + low + hashes[at + 1]) | 0);
+      words[0] += high;
+      words[1] += mix((low + high) | 0);
     }
   }
 
   get value(): string {
-    return [this.high, this.low].map((word) => (word >>> 0).toString(16).padStart(8, '0')).join('');
+    return Array.from(this.words, (word) => (word >>> 0).toString(16).padStart(8, '0')).join('');
   }
 }

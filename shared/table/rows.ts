@@ -1,3 +1,4 @@
+import { concatIds, sliceIds, takeIds } from './ids.ts';
 import {
   type Column,
   Dictionary,
@@ -17,22 +18,40 @@ export function takeNumbers(numbers: Float64Array, rows: Int32Array): Float64Arr
 
 /** The values at `rows`; a row of -1 gives a missing value. Text keeps only the dictionary entries still in use. */
 export function takeColumn(column: Column, rows: Int32Array): Column {
-  if (!isText(column)) return takeNumbers(column, rows);
-  const recoded = new Int32Array(column.values.length).fill(-1);
+  return isText(column) ? takeText(column, rows) : takeNumbers(column, rows);
+}
+
+/** A copy whose dictionary has only the entries in use, in order of first use. */
+export function withValuesInUse(text: TextColumn): TextColumn {
+  return takeText(text);
+}
+
+function takeText({ codes: all, values: entries }: TextColumn, rows?: Int32Array): TextColumn {
+  const recoded = new Int32Array(entries.length).fill(-1);
   const values: string[] = [];
-  const codes = new Int32Array(rows.length);
-  for (let at = 0; at < rows.length; at++) {
-    const code = rows[at] < 0 ? -1 : column.codes[rows[at]];
-    if (code >= 0 && recoded[code] < 0) recoded[code] = values.push(column.values[code]) - 1;
+  const codes = new Int32Array((rows ?? all).length);
+  for (let at = 0; at < codes.length; at++) {
+    const row = rows ? rows[at] : at;
+    const code = row < 0 ? -1 : all[row];
+    if (code >= 0 && recoded[code] < 0) recoded[code] = values.push(entries[code]) - 1;
     codes[at] = code < 0 ? -1 : recoded[code];
   }
   return { codes, values };
 }
 
-export function takeRows(table: Table, rows: Int32Array): Table {
-  const ids = new Array<string>(rows.length);
-  for (let at = 0; at < rows.length; at++) ids[at] = table.ids[rows[at]];
-  return { ids, columns: new Map([...table.columns].map(([name, column]) => [name, takeColumn(column, rows)])) };
+export function takeRows({ ids, columns }: Table, rows: Int32Array): Table {
+  const taken = new Map([...columns].map(([name, column]) => [name, takeColumn(column, rows)]));
+  return { ids: takeIds(ids, rows), columns: taken };
+}
+
+/** The rows from `first` up to `end`. No column is copied, and text keeps its whole dictionary. */
+export function sliceRows({ ids, columns }: Table, first: number, end: number): Table {
+  const cut = (column: Column): Column =>
+    isText(column) ? { ...column, codes: column.codes.subarray(first, end) } : column.subarray(first, end);
+  return {
+    ids: sliceIds(ids, first, end),
+    columns: new Map([...columns].map(([name, column]) => [name, cut(column)])),
+  };
 }
 
 export function rowsWhere(length: number, keep: (row: number) => boolean): Int32Array {
@@ -52,7 +71,7 @@ export function filterRows(table: Table, keep: (row: number) => boolean): Table 
 export function concatTables(all: readonly Table[]): Table {
   const tables = all.filter((table) => table.ids.length > 0);
   if (tables.length === 1) return tables[0];
-  const ids = ([] as string[]).concat(...tables.map((table) => table.ids));
+  const ids = concatIds(tables.map((table) => table.ids));
   const columns = new Map<string, Column>();
   for (const name of new Set(tables.flatMap((table) => [...table.columns.keys()]))) {
     const parts = tables.map((table) => table.columns.get(name) ?? missingNumbers(table.ids.length));
@@ -78,10 +97,14 @@ function concatText(parts: readonly Column[], length: number): TextColumn {
   let offset = 0;
   for (const part of parts) {
     const text = isText(part) ? part : numbersAsText(part);
-    const recoded = text.values.map((value) => dictionary.codeOf(value));
-    for (let row = 0; row < text.codes.length; row++) {
-      codes[offset++] = text.codes[row] < 0 ? -1 : recoded[text.codes[row]];
-    }
+    const recoded = Int32Array.from(text.values, (value) => dictionary.codeOf(value));
+    if (recoded.every((code, at) => code === at)) codes.set(text.codes, offset);
+    else recode(text.codes, recoded, codes.subarray(offset));
+    offset += text.codes.length;
   }
   return { codes, values: dictionary.values };
+}
+
+function recode(codes: Int32Array, recoded: Int32Array, into: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) into[row] = codes[row] < 0 ? -1 : recoded[codes[row]];
 }

@@ -1,3 +1,6 @@
+import { distinctNumbers } from './distinct.ts';
+import { blankIds, type Ids } from './ids.ts';
+
 /** Text as a dictionary: `values[codes[row]]`, with a code of -1 where the value is missing. */
 export interface TextColumn {
   codes: Int32Array;
@@ -9,12 +12,12 @@ export type Column = Float64Array | TextColumn;
 
 /** Rows about loans, stored by column. A column that is absent reads as missing in every row. */
 export interface Table {
-  ids: string[];
+  ids: Ids;
   columns: Map<string, Column>;
 }
 
 export function emptyTable(): Table {
-  return { ids: [], columns: new Map() };
+  return { ids: blankIds(0), columns: new Map() };
 }
 
 export function isText(column: Column): column is TextColumn {
@@ -58,24 +61,17 @@ export function textColumn(cells: readonly (string | undefined)[]): TextColumn {
 /** Numbers as text, each written once by `format`. */
 export function numbersAsText(numbers: Float64Array, format: (value: number) => string = String): TextColumn {
   const dictionary = new Dictionary();
-  const known = new Map<number, number>();
-  const codes = new Int32Array(numbers.length).fill(-1);
-  for (let row = 0; row < numbers.length; row++) {
-    const value = numbers[row];
-    if (Number.isNaN(value)) continue;
-    let code = known.get(value);
-    if (code === undefined) {
-      code = dictionary.codeOf(format(value));
-      known.set(value, code);
-    }
-    codes[row] = code;
+  const { codes, values } = distinctNumbers(numbers);
+  const recoded = Int32Array.from(values, (value) => dictionary.codeOf(format(value)));
+  if (dictionary.values.length < values.length) {
+    for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) codes[row] = recoded[codes[row]];
   }
   return { codes, values: dictionary.values };
 }
 
 /** Text as numbers, each distinct value read once by `parse`. */
 export function textAsNumbers({ codes, values }: TextColumn, parse: (value: string) => number = Number): Float64Array {
-  const parsed = values.map((value) => parse(value));
+  const parsed = Float64Array.from(values, (value) => parse(value));
   const numbers = new Float64Array(codes.length);
   for (let row = 0; row < codes.length; row++) numbers[row] = codes[row] < 0 ? Number.NaN : parsed[codes[row]];
   return numbers;

@@ -1,6 +1,7 @@
 import { Refusal } from '../errors/errors.ts';
 import type { Cells } from '../sheet/cells.ts';
 import { isNoText } from '../sheet/words.ts';
+import { type Ids, idsOf, packIds } from '../table/ids.ts';
 import type { Faults } from './faults.ts';
 import type { PlannedColumn } from './layouts/plan.ts';
 
@@ -22,16 +23,19 @@ export class IdReader {
     this.column = column;
   }
 
-  read(cells: Cells, faults: Faults): string[] {
-    const { digits } = this.column;
-    const ids = cells.strings();
-    for (let row = 0; row < ids.length; row++) {
-      const kind = kindOf(cells.bytes, cells.starts[row], cells.ends[row]);
-      if (kind === ODD) ids[row] = this.oddId(ids[row], row, faults);
-      if (kind === CODE || (kind === ODD && !/^\d+$/.test(ids[row]))) continue;
-      if (digits) ids[row] = ids[row].padStart(digits, '0');
-      if (ids[row].charCodeAt(0) === ZERO && ids[row] !== '0') this.paddedLength ||= ids[row].length;
-      this.shortestNumeric = Math.min(this.shortestNumeric, ids[row].length);
+  read(cells: Cells, faults: Faults): Ids {
+    let ids = packIds(cells.bytes, cells.starts, cells.ends);
+    let kinds = kindsOf(ids);
+    if (this.column.digits || kinds.includes(ODD)) {
+      ids = idsOf(Array.from(kinds, (kind, row) => this.tidied(cells.text(row), kind, row, faults)));
+      kinds = kindsOf(ids);
+    }
+    const { bytes, offsets } = ids;
+    for (let row = 0; row < kinds.length; row++) {
+      if (kinds[row] !== NUMERIC) continue;
+      const length = offsets[row + 1] - offsets[row];
+      if (bytes[offsets[row]] === ZERO && length > 1) this.paddedLength ||= length;
+      if (length < this.shortestNumeric) this.shortestNumeric = length;
     }
     return ids;
   }
@@ -40,6 +44,12 @@ export class IdReader {
     return this.shortestNumeric < this.paddedLength
       ? `Some loan ids are padded with zeros to ${this.paddedLength} digits and others are shorter. If a spreadsheet stripped their zeros, set "columns.loan_id.digits".`
       : undefined;
+  }
+
+  private tidied(text: string, kind: number, row: number, faults: Faults): string {
+    const { digits } = this.column;
+    const id = kind === ODD ? this.oddId(text, row, faults) : text;
+    return digits && /^\d+$/.test(id) ? id.padStart(digits, '0') : id;
   }
 
   private oddId(value: string, row: number, faults: Faults): string {
@@ -65,8 +75,14 @@ const NUMERIC = 0;
 const CODE = 1;
 const ODD = 2;
 
+function kindsOf({ length, bytes, offsets }: Ids): Uint8Array {
+  const kinds = new Uint8Array(length);
+  for (let row = 0; row < length; row++) kinds[row] = kindOf(bytes, offsets[row], offsets[row + 1]);
+  return kinds;
+}
+
 /** Nearly all ids are digits, or letters, digits and dashes, and need no closer look. */
-function kindOf(bytes: Buffer, start: number, end: number): number {
+function kindOf(bytes: Uint8Array, start: number, end: number): number {
   if (end === start || end - start > LONGEST_ID) return ODD;
   let kind = NUMERIC;
   for (let at = start; at < end; at++) {

@@ -9,6 +9,7 @@ import { loadModel } from '../models/registry.ts';
 import { STARTER_ID } from '../models/starter.ts';
 import type { Settings } from '../settings/settings.ts';
 import { speedsOf } from '../speeds/speeds.ts';
+import type { Ids } from '../table/ids.ts';
 import { adjustedModel } from './adjusted.ts';
 import { type Period, publishedBy, readHistory } from './history.ts';
 import { type Comparison, levelMonths, levelOf } from './level.ts';
@@ -71,7 +72,7 @@ export function project(past: Past, origin: number, model: HazardModel, months: 
 
 /** The same model, which scores a period's next month once, however many forecasts begin with it. */
 export function remembering(model: HazardModel): HazardModel {
-  const firstMonths = new WeakMap<string[], Hazards>();
+  const firstMonths = new WeakMap<Ids, Hazards>();
   return {
     ...model,
     scorer(loans, market) {

@@ -70,7 +70,7 @@ export function walk(
       : verdicts;
     const band = bandOf(projected, loans, spreadOf(missesOf(known.filter(({ month }) => month <= asOf))));
     const judged = verdicts.at(-1)?.month ?? asOf;
-    let rows: Int32Array = Int32Array.from(periods[origin].loans.ids, (_, row) => row);
+    let rows: Int32Array = Int32Array.from({ length: periods[origin].loans.ids.length }, (_, row) => row);
     let unsold = 1;
     for (const period of periods.slice(origin + 1).filter(({ month }) => month <= asOf + months)) {
       const { month, span, successors } = period;

@@ -1,6 +1,6 @@
 import type { Month } from '../../calendar/month.ts';
 import type { Portfolio } from '../../ledger/portfolio.ts';
-import { hashOfId, type Shard, shardCountFor } from '../../loan/shard.ts';
+import { hashAt, type Shard, shardCountFor } from '../../loan/shard.ts';
 import { DEFAULTED, statusesOf } from '../../loan/status.ts';
 import { numbersOf, type Table } from '../../table/table.ts';
 import { keepsRow } from '../learners/sampling.ts';
@@ -105,7 +105,7 @@ class OutcomeRows {
       const row = outcomes[at];
       const isKnown = known !== undefined && known.wasAtRisk[rows[at]] === 1;
       wasAtRisk[row] = 1;
-      hashes[row] = isKnown ? known.hashes[rows[at]] : hashOfId(before.ids[rows[at]]);
+      hashes[row] = isKnown ? known.hashes[rows[at]] : hashAt(before.ids, rows[at]);
       if (statuses[row] === DEFAULTED) event[next] = EVENTS.defaulted;
       else if (full[row] > 0) event[next] = EVENTS.full;
       else if (refinanced[row] > 0) event[next] = EVENTS.refinanced;

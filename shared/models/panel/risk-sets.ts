@@ -2,6 +2,7 @@ import { pMapIterable } from 'p-map';
 import type { Month } from '../../calendar/month.ts';
 import type { Portfolio } from '../../ledger/portfolio.ts';
 import { allShards, type Shard, shardsOverlap } from '../../loan/shard.ts';
+import { compareIds } from '../../table/ids.ts';
 import { type Table, textAt, textOf } from '../../table/table.ts';
 
 /** The loans of one shard that were at risk in one month, apart from those that were removed in it. */
@@ -58,17 +59,20 @@ function join(before: Table, after: Table): Pick<RiskSet, 'rows' | 'outcomes'> {
   let next = 0;
   for (let row = 0; row < rows.length; row++) {
     if (statusBefore.codes[row] !== active) continue;
-    const id = before.ids[row];
-    while (next < ids.length && ids[next] !== id && ids[next] < id) next++;
+    let order = -1;
+    for (; next < ids.length; next++) {
+      order = compareIds(ids, next, before.ids, row);
+      if (order >= 0) break;
+    }
+    if (order !== 0) continue;
     while (
       next + 1 < ids.length &&
       (sourceBefore.values.length > 1 || sourceAfter.values.length > 1) &&
-      ids[next + 1] === id &&
+      compareIds(ids, next + 1, before.ids, row) === 0 &&
       textAt(sourceAfter, next) !== textAt(sourceBefore, row)
     ) {
       next++;
     }
-    if (ids[next] !== id) continue;
     if (statusAfter.codes[next] !== removed) {
       rows[count] = row;
       outcomes[count++] = next;

@@ -1,4 +1,5 @@
 import type { Month } from '../../calendar/month.ts';
+import { blankIds } from '../../table/ids.ts';
 import { numbersOf, type Table } from '../../table/table.ts';
 import { newColumn } from '../../vector/columns.ts';
 import type { LinearComponent } from '../component.ts';
@@ -16,7 +17,7 @@ export type BlockScorer = (block: Block) => () => Float64Array;
 const YOUNGEST = -120;
 const OLDEST = 1200;
 const AGES = Float64Array.from({ length: OLDEST - YOUNGEST + 1 }, (_, offset) => YOUNGEST + offset);
-const ONE_LOAN: Table = { ids: [''], columns: new Map() };
+const ONE_LOAN: Table = { ids: blankIds(1), columns: new Map() };
 
 /**
  * Scores as `predictorOf` does, for projections. Terms that are fixed for a loan are summed once, terms of the month

@@ -4,9 +4,9 @@ import type { Portfolio } from '../../ledger/portfolio.ts';
 import { allShards } from '../../loan/shard.ts';
 import { snapshotKey, withMonthsAsText } from '../../loan/snapshot.ts';
 import { activeLoans } from '../../loan/status.ts';
+import { writeParquet } from '../../parquet/write.ts';
 import { FORMAT_VERSION } from '../../store/documents.ts';
 import { csvText } from '../../table/csv.ts';
-import { writeParquet } from '../../table/parquet.ts';
 import { numbersOf, type Table, textOf } from '../../table/table.ts';
 import type { Figures } from '../figures/figures.ts';
 import { cashFlowsSheet, forecastSheet, speedsSheet } from './sheets.ts';
@@ -50,7 +50,7 @@ export async function* dataFiles(figures: Figures): AsyncGenerator<{ name: strin
     const loans = activeLoans(await portfolio.snapshot(latest, shard, ['as_of', ...SCORE_NUMBERS]));
     yield {
       name: `${DATA_FILES.scores}part-${String(shard.index).padStart(4, '0')}.parquet`,
-      body: await writeParquet(scoresOf(loans), { 'runoff.formatVersion': `${FORMAT_VERSION}` }),
+      body: writeParquet(scoresOf(loans), { 'runoff.formatVersion': `${FORMAT_VERSION}` }),
     };
   }
 }

@@ -14,6 +14,7 @@ import { type Survival, survivalOf } from '../../models/survival/survival.ts';
 import { type Status, statusOf } from '../../replay/status.ts';
 import { type MonthSpeeds, speedsOf } from '../../speeds/speeds.ts';
 import { readDocument } from '../../store/documents.ts';
+import { idStrings } from '../../table/ids.ts';
 import { numbersOf, textAt, textOf } from '../../table/table.ts';
 import { trackRecord } from '../../training/drift.ts';
 import { findBacktest } from '../../training/record.ts';
@@ -99,7 +100,7 @@ async function listedLoans(
   if (loans.ids.length === 0) return [];
   const reasons = explain(document, loans, market, addMonths(latest.month, 1));
   const [balance, rate, age, hazard, withinYear] = shown.map((name) => numbersOf(loans, name));
-  return loans.ids.map(
+  return idStrings(loans.ids).map(
     (id, row): ListedLoan => ({
       id,
       source: textAt(textOf(loans, 'source'), row),

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import { ITEM_PREFIXES, TABLE } from '../../../events/layout.ts';
+import { idAt } from '../../table/ids.ts';
 import { digestOf } from '../documents.ts';
 import { itemFields, scopesOf } from '../loan-items.ts';
 import type { LoanItem, LoanStore, LoanWrite } from '../ports.ts';
@@ -43,7 +44,7 @@ function itemsOf(portfolio: string, write: LoanWrite): { count: number; at(posit
       while (row >= parts[part].table.ids.length) row -= parts[part++].table.ids.length;
       const { table, scopeAt } = parts[part];
       const attributes = part === 0 ? tombstone : fieldsToItem(itemFields(table, row));
-      return [loanKey(portfolio, scopeAt(row), table.ids[row]), attributes];
+      return [loanKey(portfolio, scopeAt(row), idAt(table.ids, row)), attributes];
     },
   };
 }

@@ -2,6 +2,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Shard, shardOfId } from '../../loan/shard.ts';
 import { decodeTable, encodeTable } from '../../table/arrow.ts';
+import { idStrings } from '../../table/ids.ts';
 import type { Table } from '../../table/table.ts';
 import { checkFormatVersion, DamagedStore, FORMAT_VERSION } from '../documents.ts';
 import { itemFields, scopesOf } from '../loan-items.ts';
@@ -22,7 +23,7 @@ interface Segment {
 
 function rowOf(table: Table, scope: string, id: string): number {
   const scopeAt = scopesOf(table);
-  return table.ids.findIndex((other, row) => other === id && scopeAt(row) === scope);
+  return idStrings(table.ids).findIndex((other, row) => other === id && scopeAt(row) === scope);
 }
 
 /**

@@ -15,6 +15,7 @@ import { Random } from '../../../shared/random/random.ts';
 import { Settings } from '../../../shared/settings/settings.ts';
 import { addTotals } from '../../../shared/speeds/totals.ts';
 import { folderStores } from '../../../shared/store/folder/stores.ts';
+import { idAt, idsOf } from '../../../shared/table/ids.ts';
 import { filterRows } from '../../../shared/table/rows.ts';
 import { type Column, type Table, textColumn } from '../../../shared/table/table.ts';
 import { scratchFolder } from '../../support/scratch.ts';
@@ -39,7 +40,7 @@ export function tableOf(loans: readonly TestLoan[]): Table {
   const numbers = (of: (loan: TestLoan) => number | undefined) =>
     Float64Array.from(loans, (loan) => of(loan) ?? Number.NaN);
   return {
-    ids: loans.map((_, at) => `L${at}`),
+    ids: idsOf(loans.map((_, at) => `L${at}`)),
     columns: new Map<string, Column>([
       ['balance', numbers(({ balance }) => balance)],
       ['original_balance', numbers(({ balance }) => balance)],
@@ -160,7 +161,8 @@ export function portfolioOf(
     model: 'starter',
     forecasts: [],
     market: async () => series,
-    snapshot: async (_, shard) => filterRows(table, (row) => shardOfId(table.ids[row], shard.count) === shard.index),
+    snapshot: async (_, shard) =>
+      filterRows(table, (row) => shardOfId(idAt(table.ids, row), shard.count) === shard.index),
   };
 }
 

@@ -8,6 +8,7 @@ import { variablesFor } from '../../../shared/models/fitting/plan.ts';
 import type { Panel } from '../../../shared/models/panel/panel.ts';
 import { readPanel } from '../../../shared/models/panel/read.ts';
 import type { Specification } from '../../../shared/models/specification.ts';
+import { idsOf } from '../../../shared/table/ids.ts';
 import { type Column, missingNumbers, type Table, textColumn } from '../../../shared/table/table.ts';
 
 export const JANUARY = monthOf(2024, 1);
@@ -23,7 +24,7 @@ function columnOf(cells: Cells): Column {
 export function loansOf(columns: Record<string, Cells>): Table {
   const entries = Object.entries(columns);
   return {
-    ids: entries[0][1].map((_, row) => `L${row}`),
+    ids: idsOf(entries[0][1].map((_, row) => `L${row}`)),
     columns: new Map(entries.map(([name, cells]) => [name, columnOf(cells)])),
   };
 }

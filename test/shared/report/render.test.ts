@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { parseMonth } from '../../../shared/calendar/month.ts';
+import { openParquet } from '../../../shared/parquet/read.ts';
 import { dataFiles } from '../../../shared/report/data/files.ts';
 import { summaryLines } from '../../../shared/report/notice.ts';
 import { renderReport } from '../../../shared/report/render.ts';
-import { readParquet } from '../../../shared/table/parquet.ts';
 import { Book } from '../../support/book.ts';
 import { bulletTape, figuresOf, pageOf } from './support.ts';
 
@@ -39,7 +39,7 @@ test('a book with no loans left shows its history, and no forecast', async () =>
   for await (const { name, body } of dataFiles(figures)) files.set(name, body);
   expect(files.get('cash-flows.csv')).toMatch(/^scenario,month,opening,.*\n$/);
   const scores = Buffer.from(files.get('scores/part-0000.parquet') ?? '');
-  expect((await readParquet(scores)).table.ids).toEqual([]);
+  expect(openParquet(scores).read().ids.length).toBe(0);
   // The file's schema still names its columns.
   expect(scores.includes('prepay_12m')).toBe(true);
   expect(renderReport(figures)).not.toMatch(BROKEN);

@@ -5,6 +5,7 @@ import type { RunoffEvent } from '../../../events/envelope.ts';
 import { parseMonth } from '../../../shared/calendar/month.ts';
 import { allShards, shardOfId } from '../../../shared/loan/shard.ts';
 import type { LoanWrite, Stores } from '../../../shared/store/ports.ts';
+import { idsOf } from '../../../shared/table/ids.ts';
 import { type Column, constantText, type Table } from '../../../shared/table/table.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
@@ -13,7 +14,7 @@ export function loans(ids: string[], balance = 100, scope = 'bank'): Table {
     ['scope', constantText(scope, ids.length)],
     ['balance', new Float64Array(ids.length).fill(balance)],
   ]);
-  return { ids, columns };
+  return { ids: idsOf(ids), columns };
 }
 
 export function loanWrite(revision: number, parts: Partial<LoanWrite>): LoanWrite {

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { hashOfId } from '../../../shared/loan/shard.ts';
+import { compareText } from '../../../shared/loan/order.ts';
+import { hashAt, hashOfId } from '../../../shared/loan/shard.ts';
 import { decodeTable, encodeTable } from '../../../shared/table/arrow.ts';
 import { csvText } from '../../../shared/table/csv.ts';
 import { RowsDigest } from '../../../shared/table/digest.ts';
 import { printable } from '../../../shared/table/format.ts';
-import { readParquet, writeParquet } from '../../../shared/table/parquet.ts';
+import { compareIds, idStrings, idsOf } from '../../../shared/table/ids.ts';
 import { concatTables } from '../../../shared/table/rows.ts';
 import { sumOf } from '../../../shared/table/sum.ts';
 import { type Column, numbersOf, type Table, textAt, textColumn, textOf } from '../../../shared/table/table.ts';
@@ -21,11 +22,11 @@ function tableOf(records: Rows): Table {
     ['amount', Float64Array.from(records, ({ amount }) => amount)],
     ['label', textColumn(records.map(({ label }) => label))],
   ]);
-  return { ids: records.map(({ id }) => id), columns };
+  return { ids: idsOf(records.map(({ id }) => id)), columns };
 }
 
 function recordsOf(table: Table): Rows {
-  return table.ids.map((id, row) => ({
+  return idStrings(table.ids).map((id, row) => ({
     id,
     amount: numbersOf(table, 'amount')[row],
     label: textAt(textOf(table, 'label'), row),
@@ -38,13 +39,24 @@ function digestOf(...batches: Rows[]): string {
   return digest.value;
 }
 
-test('any table comes back from Arrow and from Parquet as it went in', async () => {
-  await fc.assert(
-    fc.asyncProperty(rows, async (records) => {
+test('any table comes back from Arrow as it went in', () => {
+  fc.assert(
+    fc.property(rows, (records) => {
       expect(recordsOf(decodeTable(encodeTable(tableOf(records))))).toEqual(records);
-      expect(recordsOf((await readParquet(await writeParquet(tableOf(records)))).table)).toEqual(records);
     }),
     { seed: 1, numRuns: 50 },
+  );
+});
+
+test('ids held as bytes sort and hash as their strings do', () => {
+  const awkward = fc.string({ unit: fc.constantFrom('a', 'b', 'é', '\ue000', '\uffee', '😀'), maxLength: 3 });
+  fc.assert(
+    fc.property(fc.oneof(words, awkward), fc.oneof(words, awkward), (one, other) => {
+      const ids = idsOf([one, other]);
+      expect(Math.sign(compareIds(ids, 0, ids, 1))).toBe(compareText(one, other));
+      expect(hashAt(ids, 1)).toBe(hashOfId(other));
+    }),
+    { seed: 1, numRuns: 1000 },
   );
 });
 
@@ -83,9 +95,9 @@ test('two loans that swap balances change the digest', () => {
 });
 
 test('a column that is numeric in one table and text in another is stacked as text', () => {
-  const one = { ids: ['a'], columns: new Map([['zip', Float64Array.of(23)]]) };
-  const other = { ids: ['b'], columns: new Map([['zip', textColumn(['023'])]]) };
-  const zip = textOf(concatTables([one, other, { ids: ['c'], columns: new Map() }]), 'zip');
+  const one = { ids: idsOf(['a']), columns: new Map([['zip', Float64Array.of(23)]]) };
+  const other = { ids: idsOf(['b']), columns: new Map([['zip', textColumn(['023'])]]) };
+  const zip = textOf(concatTables([one, other, { ids: idsOf(['c']), columns: new Map() }]), 'zip');
   expect([0, 1, 2].map((row) => textAt(zip, row))).toEqual(['23', '023', undefined]);
 });
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { formatMonth, type Month } from '../../../shared/calendar/month.ts';
 import { MONTH_COLUMNS } from '../../../shared/loan/columns.ts';
+import { idStrings } from '../../../shared/table/ids.ts';
 import { isText, type Table, textAt } from '../../../shared/table/table.ts';
 import type { TapeReading } from '../../../shared/tape/contents.ts';
 import { readTape } from '../../../shared/tape/read.ts';
@@ -13,7 +14,7 @@ export type Row = Record<string, string | number>;
 
 /** Rows as plain objects, with months spelled out and without what is missing. */
 function rowsOf({ ids, columns }: Table): Row[] {
-  return ids.map((id, at) => {
+  return idStrings(ids).map((id, at) => {
     const row: Row = { id };
     for (const [name, column] of columns) {
       const value = isText(column) ? textAt(column, at) : column[at];

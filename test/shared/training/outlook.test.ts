@@ -5,6 +5,7 @@ import type { HazardModel } from '../../../shared/models/model.ts';
 import { loadModel } from '../../../shared/models/registry.ts';
 import { Settings } from '../../../shared/settings/settings.ts';
 import { addTotals } from '../../../shared/speeds/totals.ts';
+import { idsOf } from '../../../shared/table/ids.ts';
 import { textColumn } from '../../../shared/table/table.ts';
 import { adjustedModel } from '../../../shared/training/adjusted.ts';
 import { levelOf } from '../../../shared/training/level.ts';
@@ -50,7 +51,7 @@ describe('an adjusted model', () => {
     scorer: () => () => hazards,
   };
   const loans = {
-    ids: ['a', 'b', 'c'],
+    ids: idsOf(['a', 'b', 'c']),
     columns: new Map(
       Object.entries({
         region: textColumn(['NY', 'CA', undefined]),

@@ -1,0 +1,75 @@
+import { distinctNumbers } from '../table/distinct.ts';
+import { copyBytes, type Ids, idsOf, viewOf } from '../table/ids.ts';
+import { withValuesInUse } from '../table/rows.ts';
+import { type Column, isText } from '../table/table.ts';
+import { bitsFor, encodeRuns } from './runs.ts';
+
+/** A column as Parquet holds it: one page of values, after the page of its dictionary if it has one. */
+export interface Pages {
+  dictionary?: { count: number; bytes: Uint8Array };
+  data: Uint8Array[];
+}
+
+/** Numbers get a dictionary when no more than this share of them are distinct. */
+const MOST_DISTINCT = 1 / 16;
+
+export function idPages(ids: Ids): Pages {
+  return { data: [...levels(new Int32Array(ids.length).fill(1)), plainText(ids)] };
+}
+
+export function columnPages(column: Column): Pages {
+  if (isText(column)) {
+    const { codes, values } = withValuesInUse(column);
+    return codedPages(codes, values.length, plainText(idsOf(values)));
+  }
+  const distinct = distinctNumbers(column, Math.ceil(column.length * MOST_DISTINCT));
+  if (distinct) return codedPages(distinct.codes, distinct.values.length, bytesOf(distinct.values));
+
+  const isPresent = new Int32Array(column.length).fill(1);
+  const present = new Float64Array(column.length);
+  let count = 0;
+  for (let row = 0; row < column.length; row++) {
+    if (Number.isNaN(column[row])) isPresent[row] = 0;
+    else present[count++] = column[row];
+  }
+  return { data: [...levels(isPresent), bytesOf(present.subarray(0, count))] };
+}
+
+/** It uses up `codes`. */
+function codedPages(codes: Int32Array, size: number, dictionary: Uint8Array): Pages {
+  const isPresent = new Int32Array(codes.length).fill(size > 0 ? 1 : 0);
+  if (size === 0) return { data: levels(isPresent) };
+  let count = codes.indexOf(-1);
+  if (count < 0) count = codes.length;
+  for (let row = count; row < codes.length; row++) {
+    if (codes[row] < 0) isPresent[row] = 0;
+    else codes[count++] = codes[row];
+  }
+  const width = bitsFor(size);
+  return {
+    dictionary: { count: size, bytes: dictionary },
+    data: [...levels(isPresent), Uint8Array.of(width), encodeRuns(codes.subarray(0, count), width)],
+  };
+}
+
+/** Which rows have a value: runs of bits, after their size. */
+function levels(isPresent: Int32Array): Uint8Array[] {
+  const runs = encodeRuns(isPresent, 1);
+  return [bytesOf(Int32Array.of(runs.length)), runs];
+}
+
+/** Each text after its size. */
+function plainText({ length, bytes, offsets }: Ids): Uint8Array {
+  const plain = new Uint8Array(bytes.length + 4 * length);
+  const [from, into] = [viewOf(bytes), viewOf(plain)];
+  for (let row = 0; row < length; row++) {
+    const at = offsets[row] + 4 * row;
+    into.setInt32(at, offsets[row + 1] - offsets[row], true);
+    copyBytes(from, offsets[row], offsets[row + 1], into, at + 4);
+  }
+  return plain;
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: Float64Array | Int32Array): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}

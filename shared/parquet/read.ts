@@ -1,0 +1,168 @@
+import { crc32 } from 'node:zlib';
+import type { ColumnMetaData, PageHeader, RowGroup } from 'hyparquet';
+import { parquetHeader } from 'hyparquet/src/column.js';
+import { parquetMetadata } from 'hyparquet/src/metadata.js';
+import { snappyUncompress } from 'hyparquet/src/snappy.js';
+import { concatIds, type Ids, idStrings, packIds, viewOf } from '../table/ids.ts';
+import { concatTables, takeNumbers } from '../table/rows.ts';
+import { Dictionary, type Table, type TextColumn } from '../table/table.ts';
+import { decodeRuns } from './runs.ts';
+
+/** Of the rows of a data page, which have a value; and the bytes of those values. */
+interface DataPage {
+  /** The page's first row in its column. */
+  first: number;
+  rows: number;
+  /** Unset when all have. */
+  isPresent?: Int32Array;
+  count: number;
+  isCoded: boolean;
+  bytes: Uint8Array;
+}
+
+interface Chunk {
+  rows: number;
+  dictionary: { count: number; bytes: Uint8Array };
+  pages: DataPage[];
+}
+
+interface ParquetFile {
+  metadata: Map<string, string | undefined>;
+  /** The ids, and the columns that are wanted. */
+  read(isWanted?: (column: string) => boolean): Table;
+}
+
+/**
+ * Opens a file that `writeParquet` wrote. Stored files can also have several pages to a column, Snappy, and no
+ * checksums. Opening or reading one that is damaged throws.
+ */
+export function openParquet(bytes: Uint8Array): ParquetFile {
+  const footerStart = bytes.length - 8 - viewOf(bytes).getUint32(bytes.length - 8, true);
+  if (footerStart < 0) throw new RangeError('The footer is damaged');
+  const footer = parquetMetadata(new Uint8Array(bytes.subarray(footerStart)).buffer);
+  return {
+    metadata: new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value])),
+    read: (isWanted = () => true) => concatTables(footer.row_groups.map((group) => tableIn(bytes, group, isWanted))),
+  };
+}
+
+function tableIn(bytes: Uint8Array, group: RowGroup, isWanted: (column: string) => boolean): Table {
+  const [ids, ...others] = group.columns.map(({ meta_data }) => meta_data as ColumnMetaData);
+  const rows = Number(group.num_rows);
+  const table: Table = { ids: idsIn(chunkOf(bytes, ids, rows)), columns: new Map() };
+  for (const column of others) {
+    const [name] = column.path_in_schema;
+    const read = column.type === 'DOUBLE' ? numbersIn : textIn;
+    if (isWanted(name)) table.columns.set(name, read(chunkOf(bytes, column, rows)));
+  }
+  return table;
+}
+
+function chunkOf(bytes: Uint8Array, column: ColumnMetaData, rows: number): Chunk {
+  const chunk: Chunk = { rows, dictionary: { count: 0, bytes: new Uint8Array(0) }, pages: [] };
+  const reader = { view: viewOf(bytes), offset: Number(column.dictionary_page_offset ?? column.data_page_offset) };
+  let first = 0;
+  while (first < rows) {
+    const header = parquetHeader(reader);
+    const page = contentOf(bytes.subarray(reader.offset, reader.offset + header.compressed_page_size), header, column);
+    reader.offset += header.compressed_page_size;
+    if (header.dictionary_page_header) {
+      chunk.dictionary = { count: header.dictionary_page_header.num_values, bytes: page };
+      continue;
+    }
+    const { num_values: length = 0, encoding } = header.data_page_header ?? {};
+    const isCoded = encoding === 'RLE_DICTIONARY';
+    if (!(length > 0 && first + length <= rows) || !(isCoded || encoding === 'PLAIN')) {
+      throw new RangeError('A page header is damaged');
+    }
+    const valuesStart = 4 + viewOf(page).getUint32(0, true);
+    const presence = presenceOf(page.subarray(4, valuesStart), length);
+    chunk.pages.push({ first, rows: length, ...presence, isCoded, bytes: page.subarray(valuesStart) });
+    first += length;
+  }
+  return chunk;
+}
+
+function contentOf(stored: Uint8Array, header: PageHeader, { codec }: ColumnMetaData): Uint8Array {
+  if (header.crc !== undefined && header.crc !== (crc32(stored) | 0)) throw new RangeError('A checksum is wrong');
+  if (codec === 'UNCOMPRESSED') return stored;
+  const page = new Uint8Array(header.uncompressed_page_size);
+  snappyUncompress(stored, page);
+  return page;
+}
+
+function presenceOf(runs: Uint8Array, rows: number): Pick<DataPage, 'isPresent' | 'count'> {
+  const isPresent = new Int32Array(rows);
+  decodeRuns(runs, 1, 2, isPresent);
+  let count = rows;
+  for (let row = isPresent.indexOf(0); row >= 0 && row < rows; row++) count -= 1 - isPresent[row];
+  return count === rows ? { count } : { count, isPresent };
+}
+
+/** Moves the values from the start of `cells` to the rows that have one. */
+function spread(cells: Int32Array | Float64Array, { isPresent, count }: DataPage, missing: number): void {
+  if (!isPresent) return;
+  for (let row = cells.length - 1, from = count - 1; row > from; row--) {
+    cells[row] = isPresent[row] === 1 ? cells[from--] : missing;
+  }
+}
+
+function readCodes(page: DataPage, size: number, codes: Int32Array): void {
+  decodeRuns(page.bytes.subarray(1), page.bytes[0], size, codes.subarray(0, page.count));
+  spread(codes, page, -1);
+}
+
+function readDoubles(bytes: Uint8Array, count: number, into: Float64Array): Float64Array {
+  if (bytes.length !== 8 * count) throw new RangeError('A page of numbers is damaged');
+  new Uint8Array(into.buffer, into.byteOffset, into.byteLength).set(bytes);
+  return into;
+}
+
+function readTexts(bytes: Uint8Array, count: number): Ids {
+  const view = viewOf(bytes);
+  const starts = new Int32Array(count);
+  const ends = new Int32Array(count);
+  let at = 0;
+  for (let row = 0; row < count; row++) {
+    starts[row] = at + 4;
+    at += 4 + view.getUint32(at, true);
+    ends[row] = at;
+  }
+  if (at !== bytes.length) throw new RangeError('A page of text is damaged');
+  return packIds(bytes, starts, ends);
+}
+
+function idsIn({ pages }: Chunk): Ids {
+  const parts = pages.map(({ bytes, rows }) => readTexts(bytes, rows));
+  return parts.length === 1 ? parts[0] : concatIds(parts);
+}
+
+function numbersIn({ rows, dictionary, pages }: Chunk): Float64Array {
+  if (dictionary.count > 0) {
+    const codes = new Int32Array(rows);
+    for (const page of pages) readCodes(page, dictionary.count, codes.subarray(page.first, page.first + page.rows));
+    return takeNumbers(readDoubles(dictionary.bytes, dictionary.count, new Float64Array(dictionary.count)), codes);
+  }
+  const numbers = new Float64Array(rows);
+  for (const page of pages) {
+    const cells = numbers.subarray(page.first, page.first + page.rows);
+    spread(readDoubles(page.bytes, page.count, cells), page, Number.NaN);
+  }
+  return numbers;
+}
+
+/** A writer whose dictionary grows too large goes on with plain pages. */
+function textIn({ rows, dictionary, pages }: Chunk): TextColumn {
+  const known = new Dictionary();
+  for (const value of idStrings(readTexts(dictionary.bytes, dictionary.count))) known.codeOf(value);
+  const codes = new Int32Array(rows);
+  for (const page of pages) {
+    const cells = codes.subarray(page.first, page.first + page.rows);
+    if (page.isCoded) readCodes(page, known.values.length, cells);
+    else {
+      cells.set(idStrings(readTexts(page.bytes, page.count)).map((value) => known.codeOf(value)));
+      spread(cells, page, -1);
+    }
+  }
+  return { codes, values: known.values };
+}

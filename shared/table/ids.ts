@@ -1,0 +1,125 @@
+/**
+ * Loan ids as UTF-8, end to end: that of a row lies from `offsets[row]` to `offsets[row + 1]`. As strings, a million of
+ * them cost more to make, copy and collect than all the other columns together. They are never changed in place.
+ */
+export interface Ids {
+  length: number;
+  bytes: Uint8Array;
+  offsets: Int32Array;
+}
+
+function textOfBytes({ buffer, byteOffset }: Uint8Array, start: number, end: number): string {
+  return Buffer.from(buffer, byteOffset + start, end - start).toString();
+}
+
+export function idsOf(strings: readonly string[]): Ids {
+  const joined = strings.join('');
+  const bytes = new TextEncoder().encode(joined);
+  const isAscii = bytes.length === joined.length;
+  const offsets = new Int32Array(strings.length + 1);
+  for (let row = 0; row < strings.length; row++) {
+    offsets[row + 1] = offsets[row] + (isAscii ? strings[row].length : Buffer.byteLength(strings[row]));
+  }
+  return { length: strings.length, bytes, offsets };
+}
+
+/** For rows that are about no loan in particular. */
+export function blankIds(length: number): Ids {
+  return { length, bytes: new Uint8Array(0), offsets: new Int32Array(length + 1) };
+}
+
+export function idAt({ bytes, offsets }: Ids, row: number): string {
+  return textOfBytes(bytes, offsets[row], offsets[row + 1]);
+}
+
+export function isBlankId({ offsets }: Ids, row: number): boolean {
+  return offsets[row] === offsets[row + 1];
+}
+
+export function idStrings(ids: Ids): string[] {
+  const { length, bytes, offsets } = ids;
+  const joined = textOfBytes(bytes, 0, bytes.length);
+  const isAscii = joined.length === bytes.length;
+  const strings = new Array<string>(length);
+  for (let row = 0; row < length; row++) {
+    strings[row] = isAscii ? joined.slice(offsets[row], offsets[row + 1]) : idAt(ids, row);
+  }
+  return strings;
+}
+
+/** UTF-16 puts the characters past U+FFFF before U+E000 to U+FFFF, which in UTF-8 begin with these two bytes. */
+function rankOf(byte: number): number {
+  return byte === 0xee || byte === 0xef ? byte + 8 : byte;
+}
+
+/** Negative, zero or positive, in the order that `<` gives the two as strings. */
+export function compareIds(one: Ids, row: number, other: Ids, otherRow: number): number {
+  const { bytes } = one;
+  const otherBytes = other.bytes;
+  const end = one.offsets[row + 1];
+  const otherEnd = other.offsets[otherRow + 1];
+  let at = one.offsets[row];
+  let otherAt = other.offsets[otherRow];
+  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
+    if (bytes[at] !== otherBytes[otherAt]) return rankOf(bytes[at]) - rankOf(otherBytes[otherAt]);
+  }
+  return end - at - (otherEnd - otherAt);
+}
+
+/** The ids that lie in `source` from each of `starts` to the same row of `ends`. */
+export function packIds(source: Uint8Array, starts: Int32Array, ends: Int32Array): Ids {
+  const { length } = starts;
+  const offsets = new Int32Array(length + 1);
+  for (let row = 0, size = 0; row < length; row++) {
+    size += ends[row] - starts[row];
+    offsets[row + 1] = size;
+  }
+  const bytes = new Uint8Array(offsets[length]);
+  const [from, into] = [viewOf(source), viewOf(bytes)];
+  for (let row = 0; row < length; row++) copyBytes(from, starts[row], ends[row], into, offsets[row]);
+  return { length, bytes, offsets };
+}
+
+export function viewOf({ buffer, byteOffset, byteLength }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, byteLength);
+}
+
+/** For a few bytes, this is several times as fast as `set` with a `subarray`. */
+export function copyBytes(from: DataView, start: number, end: number, into: DataView, offset: number): void {
+  let at = start;
+  let to = offset;
+  for (; at + 4 <= end; at += 4, to += 4) into.setInt32(to, from.getInt32(at, true), true);
+  for (; at < end; at++, to++) into.setUint8(to, from.getUint8(at));
+}
+
+export function takeIds({ bytes, offsets }: Ids, rows: Int32Array): Ids {
+  const starts = new Int32Array(rows.length);
+  const ends = new Int32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) {
+    starts[at] = offsets[rows[at]];
+    ends[at] = offsets[rows[at] + 1];
+  }
+  return packIds(bytes, starts, ends);
+}
+
+/** The rows from `first` up to `end`, whose bytes are not copied. */
+export function sliceIds({ bytes, offsets }: Ids, first: number, end: number): Ids {
+  const base = offsets[first];
+  const own = offsets.slice(first, end + 1);
+  for (let row = 0; base > 0 && row < own.length; row++) own[row] -= base;
+  return { length: end - first, bytes: bytes.subarray(base, offsets[end]), offsets: own };
+}
+
+export function concatIds(parts: readonly Ids[]): Ids {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const bytes = new Uint8Array(parts.reduce((sum, part) => sum + part.bytes.length, 0));
+  const offsets = new Int32Array(length + 1);
+  let first = 0;
+  for (const part of parts) {
+    const base = offsets[first];
+    bytes.set(part.bytes, base);
+    for (let row = 1; row <= part.length; row++) offsets[first + row] = base + part.offsets[row];
+    first += part.length;
+  }
+  return { length, bytes, offsets };
+}
