@@ -84,12 +84,14 @@ export function attentionOf(figures: Figures): string[] {
 
 function outstandingTapes({ status: { tapes, missing } }: Figures): (string | false)[] {
   const held = tapes.filter(({ state }) => state === 'held').length;
+  const waiting = tapes.filter(({ state, reasons }) => state === 'waiting' && reasons.length > 0).length;
   // A rejected tape stays on record for ever, but matters only until a later one is taken.
   const rejected = tapes
     .slice(tapes.findLastIndex(({ state }) => state === 'in use') + 1)
     .filter(({ state }) => state === 'rejected').length;
   return [
     held > 0 && `Held for review, and not in these figures: ${counted(held, 'tape')}.`,
+    waiting > 0 && `Waiting for static loan data, and not in these figures: ${counted(waiting, 'tape')}.`,
     rejected > 0 && `Rejected since the last tape that was taken: ${counted(rejected, 'tape')}.`,
     missing.length > 0 && `Later months are waiting for a tape of ${longMonth(missing[0].month)}.`,
   ];
