@@ -3,8 +3,8 @@ import { dirname, join, parse, resolve } from 'node:path';
 import { subjectOfReport } from '../functions/report/subject.ts';
 import { Refusal } from '../shared/errors/errors.ts';
 import { noMonths } from '../shared/ledger/portfolio.ts';
-import { dataFiles, dataFilesAt } from '../shared/report/data/files.ts';
-import { type Figures, gatherFigures } from '../shared/report/figures/figures.ts';
+import { dataFilesAt, gatherWithData } from '../shared/report/data/files.ts';
+import { gatherFigures, type Subject } from '../shared/report/figures/figures.ts';
 import { renderReport } from '../shared/report/render.ts';
 import { progress } from './terminal.ts';
 import type { Workspace } from './workspace.ts';
@@ -33,24 +33,27 @@ export async function writeReport(workspace: Workspace, { out, htmlOnly, title }
       cure: 'Wait for the run to end, or finish a stopped one with "runoff resume".',
     });
   }
-  const figures = await gatherFigures(subject, progress);
-  const page = renderReport(figures, title);
-  const data = htmlOnly ? undefined : await writeData(figures, join(dirname(location), `${parse(location).name}-data`));
-  await writeWhole(location, page);
+  const { figures, data } = htmlOnly
+    ? { figures: await gatherFigures(subject, progress), data: undefined }
+    : await writeData(subject, join(dirname(location), `${parse(location).name}-data`));
+  await writeWhole(location, renderReport(figures, title));
   return { figures, location, data };
 }
 
-async function writeData(figures: Figures, folder: string) {
+async function writeData(subject: Subject, folder: string) {
   const files = dataFilesAt((name) => join(folder, name));
-  // An earlier report may have had more parts, whose loans would be read twice.
-  for (const name of await readdir(files.scores).catch(() => [])) {
-    if (/^part-\d+\.parquet$/.test(name)) await rm(join(files.scores, name));
-  }
-  for await (const { name, body } of dataFiles(figures)) {
+  const written = new Set<string>();
+  const figures = await gatherWithData(subject, progress, (name, body) => {
     progress(`report: writing ${name}`);
-    await writeWhole(join(folder, name), body);
+    written.add(join(folder, name));
+    return writeWhole(join(folder, name), body);
+  });
+  // An earlier report may have had more parts, whose loans would be read twice.
+  for (const name of await readdir(files.scores)) {
+    const path = join(files.scores, name);
+    if (/^part-\d+\.parquet$/.test(name) && !written.has(path)) await rm(path);
   }
-  return { folder, files };
+  return { figures, data: { folder, files } };
 }
 
 async function writeWhole(path: string, body: Uint8Array | string): Promise<void> {

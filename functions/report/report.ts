@@ -1,9 +1,8 @@
 import type { ForecastPublished } from '../../events/forecast.ts';
 import { ReportPublished } from '../../events/report.ts';
 import { announce, newEvent } from '../../shared/ledger/announce.ts';
-import { dataFiles, dataFilesAt } from '../../shared/report/data/files.ts';
+import { dataFilesAt, gatherWithData } from '../../shared/report/data/files.ts';
 import { refreshManifests } from '../../shared/report/data/manifests.ts';
-import { gatherFigures } from '../../shared/report/figures/figures.ts';
 import { type Notice, noticeOf } from '../../shared/report/notice.ts';
 import { findReceipt, reportFolder, writeReceipt } from '../../shared/report/receipt.ts';
 import { renderReport } from '../../shared/report/render.ts';
@@ -25,10 +24,9 @@ export async function report(
   if (subject?.published.event !== detail.id) return progress('no report: the forecast is overtaken', detail.month);
   if (await findReceipt(objects, detail.portfolio, subject.published)) return;
 
-  const figures = await gatherFigures(subject, progress);
   const folder = reportFolder(detail.portfolio, subject.published);
   const key = `${folder}report.html`;
-  for await (const { name, body } of dataFiles(figures)) await objects.put(folder + name, body);
+  const figures = await gatherWithData(subject, progress, (name, body) => objects.put(folder + name, body));
   await objects.put(key, renderReport(figures));
 
   const location = objects.locate(key);

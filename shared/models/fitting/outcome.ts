@@ -32,7 +32,7 @@ interface OutcomeFit {
   residuals?: () => SchoenfeldResiduals;
 }
 
-export interface Fitting {
+interface Fitting {
   panel: Panel;
   specification: Specification;
   /** How many months of outcomes are fitted on. */

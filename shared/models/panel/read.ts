@@ -16,6 +16,8 @@ export interface PanelScope extends Omit<RiskSetScope, 'columns'> {
   keptShare?: number;
   seed?: number;
   progress?: (month: Month) => void;
+  /** Other work on the same loans, which then need not read them again. */
+  alongside?: { columns: readonly string[]; add(set: RiskSet): void };
 }
 
 const OUTCOME_COLUMNS = ['opening', 'scheduled', 'partial', 'full', 'refinanced'];
@@ -35,18 +37,19 @@ export function affordableShard(portfolio: Portfolio, through?: Month, from?: Mo
 }
 
 export async function readPanel(portfolio: Portfolio, scope: PanelScope): Promise<Panel> {
-  const { from, through, shard, keptShare = 1, seed = 1 } = scope;
+  const { from, through, shard, keptShare = 1, seed = 1, alongside } = scope;
   const market = await portfolio.market();
   const variables = distinct(scope.variables);
   const loanShare = 1 / (shard?.count ?? 1);
   const expected = Math.ceil(1.02 * loanShare * Math.min(keptShare + 0.05, 1) * rowsAtRisk(portfolio, through, from));
   const outcomes = new OutcomeRows(expected, keptShare, seed);
   const values = variables.map(() => new GrowingColumn(expected));
-  const columns = [...OUTCOME_COLUMNS, ...columnsOf(variables, market)];
+  const columns = [...OUTCOME_COLUMNS, ...columnsOf(variables, market), ...(alongside?.columns ?? [])];
   for await (const set of riskSets(portfolio, { ...scope, columns })) {
     const kept = outcomes.append(set);
     const frame = frameOf(set.before, market, set.month);
     for (const [at, variable] of variables.entries()) values[at].append(frame.read(variable), kept);
+    alongside?.add(set);
     scope.progress?.(set.month);
   }
 

@@ -1,3 +1,5 @@
+import type { ChiSquareTest } from '../component.ts';
+
 /** The standard normal's 97.5th percentile: 95% limits lie this many standard errors either side. */
 export const Z_95 = 1.959963984540054;
 
@@ -24,6 +26,6 @@ export function chiSquareTail(statistic: number, df: number): number {
   return scale / (x + 1 - shape - fraction);
 }
 
-export function chiSquareTest(chiSquare: number, df: number): { chiSquare: number; df: number; pValue: number } {
+export function chiSquareTest(chiSquare: number, df: number): ChiSquareTest {
   return { chiSquare, df, pValue: chiSquareTail(chiSquare, df) };
 }

@@ -3,12 +3,11 @@ import { snapshotFolder } from '../../ledger/keys.ts';
 import type { Portfolio } from '../../ledger/portfolio.ts';
 import { allShards } from '../../loan/shard.ts';
 import { snapshotKey, withMonthsAsText } from '../../loan/snapshot.ts';
-import { activeLoans } from '../../loan/status.ts';
 import { writeParquet } from '../../parquet/write.ts';
 import { FORMAT_VERSION } from '../../store/documents.ts';
 import { csvText } from '../../table/csv.ts';
 import { numbersOf, type Table, textOf } from '../../table/table.ts';
-import type { Figures } from '../figures/figures.ts';
+import { type Figures, gatherFigures, type Subject } from '../figures/figures.ts';
 import { cashFlowsSheet, forecastSheet, speedsSheet } from './sheets.ts';
 import { workbookOf } from './workbook.ts';
 
@@ -28,6 +27,7 @@ export function dataFilesAt(locate: (name: string) => string): typeof DATA_FILES
 }
 
 const SCORE_NUMBERS = [
+  'as_of',
   'balance',
   'rate',
   'age',
@@ -38,27 +38,33 @@ const SCORE_NUMBERS = [
   'survival',
 ];
 
-/** The data that goes with a report, a file at a time, so that only one shard of scores is ever in memory. */
-export async function* dataFiles(figures: Figures): AsyncGenerator<{ name: string; body: Uint8Array | string }> {
-  const { portfolio, latest } = figures;
-  yield { name: DATA_FILES.workbook, body: await workbookOf(figures) };
-  yield { name: DATA_FILES.speeds, body: csvText(speedsSheet(figures)) };
-  yield { name: DATA_FILES.forecast, body: csvText(forecastSheet(figures)) };
-  yield { name: DATA_FILES.cashFlows, body: csvText(cashFlowsSheet(figures)) };
-  yield { name: DATA_FILES.history, body: portfolio.months.map((month) => snapshotList(portfolio, month)).join('') };
-  for (const shard of allShards(latest.shards)) {
-    const loans = activeLoans(await portfolio.snapshot(latest, shard, ['as_of', ...SCORE_NUMBERS]));
-    yield {
-      name: `${DATA_FILES.scores}part-${String(shard.index).padStart(4, '0')}.parquet`,
-      body: writeParquet(scoresOf(loans), { 'runoff.formatVersion': `${FORMAT_VERSION}` }),
-    };
-  }
+/** Gathers a report's figures, and writes the data that goes with it. Only one shard of scores is ever in memory. */
+export async function gatherWithData(
+  subject: Subject,
+  progress: (message: string) => void,
+  write: (name: string, body: Uint8Array | string) => Promise<void>,
+): Promise<Figures> {
+  const { portfolio } = subject;
+  const figures = await gatherFigures(subject, progress, {
+    columns: SCORE_NUMBERS,
+    add: (loans, { index }) =>
+      write(
+        `${DATA_FILES.scores}part-${String(index).padStart(4, '0')}.parquet`,
+        writeParquet(scoresOf(loans), { 'runoff.formatVersion': `${FORMAT_VERSION}` }),
+      ),
+  });
+  await write(DATA_FILES.workbook, await workbookOf(figures));
+  await write(DATA_FILES.speeds, csvText(speedsSheet(figures)));
+  await write(DATA_FILES.forecast, csvText(forecastSheet(figures)));
+  await write(DATA_FILES.cashFlows, csvText(cashFlowsSheet(figures)));
+  await write(DATA_FILES.history, portfolio.months.map((month) => snapshotList(portfolio, month)).join(''));
+  return figures;
 }
 
 /** A shard with no loans still has every column, so that the parts read as one table. */
 function scoresOf(loans: Table): Table {
   const columns: Table['columns'] = new Map([['source', textOf(loans, 'source')]]);
-  for (const name of ['as_of', ...SCORE_NUMBERS]) columns.set(name, numbersOf(loans, name));
+  for (const name of SCORE_NUMBERS) columns.set(name, numbersOf(loans, name));
   return withMonthsAsText({ ids: loans.ids, columns });
 }
 

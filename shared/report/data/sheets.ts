@@ -5,7 +5,7 @@ import type { Figures } from '../figures/figures.ts';
 import { capitalized } from '../page/words.ts';
 
 /** A header row and then the records, in the names and units of the commands' JSON. */
-export type Sheet = Cell[][];
+type Sheet = Cell[][];
 
 function sheetOf(records: readonly Record<string, Cell>[], names = Object.keys(records[0] ?? {})): Sheet {
   return [names, ...records.map((record) => names.map((name) => record[name]))];

@@ -1,5 +1,6 @@
 import { addMonths, formatMonth } from '../../calendar/month.ts';
 import { Forecast } from '../../forecast/document.ts';
+import { compoundedCpr } from '../../forecast/results.ts';
 import type { ClosedMonth } from '../../ledger/closed-month.ts';
 import type { Portfolio } from '../../ledger/portfolio.ts';
 import type { MonthSpeeds } from '../../speeds/speeds.ts';
@@ -31,22 +32,27 @@ export function periodsOf(portfolio: Portfolio, latest: ClosedMonth, speeds: Mon
       const published = portfolio.forecasts.findLast(({ month }) => month === start);
       if (!published) return { months, actual, expected: cprOf(scoredSmms(portfolio.months, months), months) };
       const { scenarios } = await readDocument(portfolio.stores.objects, published.key, Forecast);
-      const smms = scenarios[0].months.slice(0, months).map(({ smm }) => smm);
-      return { months, actual, expected: cprOf(smms, months), forecastOf: formatMonth(start) };
+      return {
+        months,
+        actual,
+        expected: cprOf(scenarios[0].months.slice(0, months), months),
+        forecastOf: formatMonth(start),
+      };
     }),
   );
 }
 
 /** Scores say nothing of a month that ends a gap. Loans that were sold in a month had no chance to prepay in it. */
-function scoredSmms(closed: readonly ClosedMonth[], count: number): (number | null)[] {
+function scoredSmms(closed: readonly ClosedMonth[], count: number): { smm: number | null }[] {
   const recent = closed.slice(-count - 1);
   return recent.slice(1).map(({ span, totals: { opening, removed, scheduled } }, before) => {
     const exposed = opening - removed - scheduled;
-    return span === 1 && exposed > 0 ? (recent[before].expectedPrepaid * (1 - removed / opening)) / exposed : null;
+    const expected = recent[before].expectedPrepaid * (1 - removed / opening);
+    return { smm: span === 1 && exposed > 0 ? expected / exposed : null };
   });
 }
 
-function cprOf(smms: readonly (number | null)[], count: number): number | null {
-  const known = smms.filter((smm) => smm !== null);
-  return known.length < count ? null : 1 - known.reduce((left, smm) => left * (1 - smm), 1) ** (12 / count);
+/** Null unless all of `count` months have a speed. */
+function cprOf(months: readonly { smm: number | null }[], count: number): number | null {
+  return months.filter(({ smm }) => smm !== null).length < count ? null : compoundedCpr(months);
 }

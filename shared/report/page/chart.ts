@@ -45,7 +45,8 @@ export interface Chart<Row> {
   rows: readonly Row[];
   x: Axis & {
     value(row: Row): number;
-    ticks?(count: number): number[] /** Whether ticks fall on whole numbers only. */;
+    ticks?(count: number): number[];
+    /** Whether ticks fall on whole numbers only. */
     whole?: boolean;
   };
   y: Axis;

@@ -1,6 +1,5 @@
 import { parseMonth } from '../../calendar/month.ts';
 import { counted, fixed, percent, whole } from '../../table/format.ts';
-
 import type { Backtest } from '../../training/results.ts';
 import type { Figures } from '../figures/figures.ts';
 import { list, panel, panels, paragraph, type Section, table, tooLittle } from '../page/blocks.ts';

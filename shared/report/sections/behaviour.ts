@@ -1,6 +1,6 @@
 import type { Survival } from '../../models/survival/survival.ts';
 import { fixed, whole } from '../../table/format.ts';
-import type { CurvePoint } from '../figures/curves.ts';
+import type { CurvePoint } from '../figures/behaviour.ts';
 import type { Figures } from '../figures/figures.ts';
 import { panel, panels, paragraph, type Section, tooLittle } from '../page/blocks.ts';
 import { type Chart, COLORS, chart, percentAxis } from '../page/chart.ts';

@@ -34,7 +34,6 @@ export function modelSection({ model, forecast }: Figures): Section {
     title: 'The model',
     body: [
       introduction,
-
       panels(
         partsTable(model),
         exits.map(({ part, component }) => [

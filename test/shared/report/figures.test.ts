@@ -1,4 +1,7 @@
 import { expect, test } from 'vitest';
+import type { Portfolio } from '../../../shared/ledger/portfolio.ts';
+import { gatherWithData } from '../../../shared/report/data/files.ts';
+import { gatherFigures } from '../../../shared/report/figures/figures.ts';
 import { speedsBy } from '../../../shared/speeds/by-segment.ts';
 import { Book } from '../../support/book.ts';
 import { figuresOf } from './support.ts';
@@ -35,4 +38,33 @@ test('segments, read from four shards as one, have the speeds of `speeds --by` a
   expect(regions.map(({ segment }) => segment)).toEqual(expected.map(({ segment }) => segment));
   for (const [at, { cprPeriod }] of regions.entries()) expect(cprPeriod).toBeCloseTo(expected[at].cpr12 ?? -1, 10);
   expect(regions.reduce((sum, { loans }) => sum + loans, 0)).toBe(2000);
+});
+
+test('a file is read once for the curves and survival, once for segments, and once for the scores and the list', async () => {
+  const { portfolio } = figures;
+  const reads = portfolio.months.map(() => 0);
+  const snapshot: Portfolio['snapshot'] = (closed, shard, columns) => {
+    reads[closed.month - portfolio.months[0].month] += closed.shards / shard.count;
+    return portfolio.snapshot(closed, shard, columns);
+  };
+  await gatherWithData(
+    { ...figures, portfolio: { ...portfolio, snapshot } },
+    () => {},
+    async () => {},
+  );
+  expect(reads).toEqual([4, ...Array(12).fill(8), 12]);
+});
+
+test("the curves' sample is the same, whether it is read by itself or picked from survival's larger one", async () => {
+  const asIfOf = (loanMonths: number) => {
+    const months = figures.portfolio.months.map((closed, at) =>
+      at === 0 ? { ...closed, totals: { ...closed.totals, openingLoans: loanMonths } } : closed,
+    );
+    return gatherFigures({ ...figures, portfolio: { ...figures.portfolio, months } }, () => {});
+  };
+  const [picked, read] = [await asIfOf(3_000_000), await asIfOf(4_500_000)];
+  expect([picked.survival.loanShare, read.survival.loanShare, read.curves.oneIn]).toEqual([1, 1 / 2, 2]);
+  expect(picked.survival).toEqual(figures.survival);
+  expect(picked.curves.season).toHaveLength(12);
+  expect(picked.curves).toEqual(read.curves);
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { parseMonth } from '../../../shared/calendar/month.ts';
 import { openParquet } from '../../../shared/parquet/read.ts';
-import { dataFiles } from '../../../shared/report/data/files.ts';
+import { gatherWithData } from '../../../shared/report/data/files.ts';
 import { summaryLines } from '../../../shared/report/notice.ts';
 import { renderReport } from '../../../shared/report/render.ts';
 import { Book } from '../../support/book.ts';
@@ -36,13 +36,27 @@ test('a book with no loans left shows its history, and no forecast', async () =>
   expect(wordsOf('#roll-forward')).toContain('Paid off in full | -500,000');
   expect(wordsOf('#loans')).toBe('No loans are left.');
   const files = new Map<string, Uint8Array | string>();
-  for await (const { name, body } of dataFiles(figures)) files.set(name, body);
+  await gatherWithData(
+    figures,
+    () => {},
+    async (name, body) => void files.set(name, body),
+  );
   expect(files.get('cash-flows.csv')).toMatch(/^scenario,month,opening,.*\n$/);
   const scores = Buffer.from(files.get('scores/part-0000.parquet') ?? '');
   expect(openParquet(scores).read().ids.length).toBe(0);
   // The file's schema still names its columns.
   expect(scores.includes('prepay_12m')).toBe(true);
   expect(renderReport(figures)).not.toMatch(BROKEN);
+});
+
+test('a tape that waits for static data calls for attention', async () => {
+  const book = await bookOf(
+    'loan_id,as_of,balance,rate,origination,term\nA,2024-01,1000,5,2020-01,360\nB,2024-01,1000,5,2020-01,360\n',
+    'loan_id,rate,origination,term\nA,5,2020-01,360\n',
+    'loan_id,as_of,balance\nA,2024-02,999\nB,2024-02,999\nC,2024-02,999\n',
+  );
+  const { wordsOf } = pageOf(await figuresOf(book));
+  expect(wordsOf('#attention')).toContain('Waiting for static loan data, and not in these figures: 1 tape.');
 });
 
 test('rows set aside, vanished loans, a stale series and a held tape all call for attention', async () => {

@@ -1,14 +1,17 @@
 import { addMonths, calendarMonthOf, type Month } from '../../calendar/month.ts';
 import type { Portfolio } from '../../ledger/portfolio.ts';
+import { hashAt, type Shard } from '../../loan/shard.ts';
 import { marketThrough } from '../../market/market.ts';
 import type { HazardModel } from '../../models/model.ts';
-import { rowsAtRisk } from '../../models/panel/read.ts';
-import { riskSets } from '../../models/panel/risk-sets.ts';
+import { affordableShard, readPanel, rowsAtRisk } from '../../models/panel/read.ts';
+import type { RiskSet } from '../../models/panel/risk-sets.ts';
+import { AGE } from '../../models/scoring/predict.ts';
+import { type Survival, survivalIn } from '../../models/survival/survival.ts';
 import { columnsOf } from '../../models/terms/expression.ts';
 import { frameOf, leafValues } from '../../models/terms/frame.ts';
 import { driverNamed } from '../../models/terms/parse.ts';
 import { annualized } from '../../speeds/rates.ts';
-import { takeRows } from '../../table/rows.ts';
+import { rowsWhere, takeRows } from '../../table/rows.ts';
 import { numbersOf } from '../../table/table.ts';
 import { sampleOf } from '../../training/sample.ts';
 
@@ -41,18 +44,20 @@ export interface Curves {
   season: CurvePoint[];
 }
 
-export async function curvesOf(
+/** The curves and survival, from one reading of the history. Survival takes the larger sample, which holds the other. */
+export async function behaviourOf(
   portfolio: Portfolio,
   model: HazardModel,
   progress: (month: Month) => void,
-): Promise<Curves> {
-  const shard = sampleOf(rowsAtRisk(portfolio), model.costly ? MOST_ROWS.costly : MOST_ROWS.cheap);
+): Promise<{ curves: Curves; survival: Survival }> {
+  const shard = affordableShard(portfolio);
+  const scored = sampleOf(rowsAtRisk(portfolio), model.costly ? MOST_ROWS.costly : MOST_ROWS.cheap);
   const wholeMarket = await portfolio.market();
-  const columns = [...FLOWS, ...model.columns, ...columnsOf([INCENTIVE], wholeMarket)];
   const [byIncentive, byAge, bySeason] = [new Bands(), new Bands(), new Bands()];
-  for await (const { month, before, rows, after, outcomes } of riskSets(portfolio, { columns, shard })) {
-    progress(month);
-    if (rows.length === 0) continue;
+
+  const add = (set: RiskSet) => {
+    const { month, before, rows, after, outcomes } = scored.count > shard.count ? narrowed(set, scored) : set;
+    if (rows.length === 0) return;
     const market = marketThrough(wholeMarket, addMonths(month, -1));
     const loans = takeRows(before, rows);
     const hazards = model.scorer(loans, market)(month);
@@ -68,13 +73,24 @@ export async function curvesOf(
       byAge.add(Math.floor(age[row] / AGE_STEP), exposed, actual, expected);
       bySeason.add(calendarMonthOf(month), exposed, actual, expected);
     }
-  }
-  return {
-    oneIn: shard.count,
-    incentive: byIncentive.points((band) => band * INCENTIVE_STEP),
-    age: byAge.points((band) => (band + 0.5) * AGE_STEP),
-    season: bySeason.points((month) => month),
   };
+  const columns = [...FLOWS, ...model.columns, ...columnsOf([INCENTIVE], wholeMarket)];
+  const panel = await readPanel(portfolio, { variables: [AGE], shard, progress, alongside: { columns, add } });
+  return {
+    curves: {
+      oneIn: scored.count,
+      incentive: byIncentive.points((band) => band * INCENTIVE_STEP),
+      age: byAge.points((band) => (band + 0.5) * AGE_STEP),
+      season: bySeason.points((month) => month),
+    },
+    survival: survivalIn(panel, 'payoff'),
+  };
+}
+
+function narrowed(set: RiskSet, { index, count }: Shard): RiskSet {
+  const { before, rows, outcomes } = set;
+  const kept = rowsWhere(rows.length, (at) => (hashAt(before.ids, rows[at]) & (count - 1)) === index);
+  return { ...set, rows: kept.map((at) => rows[at]), outcomes: kept.map((at) => outcomes[at]) };
 }
 
 class Bands {
