@@ -4,8 +4,8 @@ import type { Shard } from '../loan/shard.ts';
 import { activeLoans } from '../loan/status.ts';
 import type { HazardModel } from '../models/model.ts';
 import { sliceRows } from '../table/rows.ts';
-import type { Table } from '../table/table.ts';
-import { CHUNK } from '../vector/memory.ts';
+import { isText, type Table } from '../table/table.ts';
+import { CHUNK, copyOf, recycling } from '../vector/memory.ts';
 import { PROJECTED_COLUMNS } from './cohort.ts';
 
 /** The month that forecasts and valuations start from. */
@@ -23,11 +23,15 @@ export function withColumns(loans: Table, names: readonly string[]): Table {
   return { ids: loans.ids, columns: new Map([...loans.columns].filter(([name]) => names.includes(name))) };
 }
 
-/** The loans a block at a time, in their own order, each with its first row. No column is copied. */
-export function* runsOf(loans: Table): Generator<{ first: number; run: Table }> {
+/** Hands `work` the loans a block at a time, with the block's first row. Its columns are recycled afterwards. */
+export function forEachBlock(loans: Table, work: (block: Table, first: number) => void, size = CHUNK): void {
   const { length } = loans.ids;
-  for (let first = 0; first < length; first += CHUNK) {
-    yield { first, run: sliceRows(loans, first, Math.min(first + CHUNK, length)) };
+  for (let first = 0; first < length; first += size) {
+    const block = sliceRows(loans, first, Math.min(first + size, length));
+    recycling(() => {
+      for (const [name, column] of block.columns) if (!isText(column)) block.columns.set(name, copyOf(column));
+      work(block, first);
+    });
   }
 }
 

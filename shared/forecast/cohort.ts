@@ -8,8 +8,7 @@ import { burnoutCounter } from '../models/burnout.ts';
 import { MORTGAGE_RATE, readLevels } from '../models/drivers/quotes.ts';
 import type { HazardModel, Hazards, Scorer } from '../models/model.ts';
 import { numbersOf, type Table } from '../table/table.ts';
-import { copyOf, newColumn } from '../vector/columns.ts';
-import { CHUNK } from '../vector/memory.ts';
+import { CHUNK, copyOf, newColumn } from '../vector/memory.ts';
 import { adoptTerms, bookMonth, type MonthSums, scheduleIrregular } from './booking.ts';
 import type { ForecastSettings } from './settings.ts';
 

@@ -2,11 +2,11 @@ import { addMonths, type Month } from '../calendar/month.ts';
 import type { Hazards } from '../models/model.ts';
 import { rowsWhere, takeNumbers, takeRows } from '../table/rows.ts';
 import { numbersOf, type Table } from '../table/table.ts';
-import { recycling } from '../vector/columns.ts';
 import { vectorLoop } from '../vector/loop.ts';
+import { newColumn, recycling } from '../vector/memory.ts';
 import { Advances } from './advances.ts';
-import { columnsFor, withColumns } from './book.ts';
-import { blocksOf, Cohort, type Conditions, LONGEST_HORIZON } from './cohort.ts';
+import { columnsFor, forEachBlock, withColumns } from './book.ts';
+import { Cohort, type Conditions, LONGEST_HORIZON } from './cohort.ts';
 import { type Flows, trimFlows, zeroFlows } from './flows.ts';
 import { type Penalties, penaltiesOf } from './penalty.ts';
 import type { ForecastSettings } from './settings.ts';
@@ -29,7 +29,7 @@ export interface Projection {
 const COSTLY_BLOCK_SIZE = 128;
 
 function zeroLifetimes(size: number): Lifetimes {
-  return { prepaid: new Float64Array(size), balanceMonths: new Float64Array(size) };
+  return { prepaid: newColumn(size), balanceMonths: newColumn(size) };
 }
 
 /**
@@ -51,23 +51,28 @@ export function projectLoans(
     flows: zeroFlows(horizon + terms.defaults.liquidation),
     lifetimes: weights && zeroLifetimes(size),
   }));
-  const narrow = withColumns(loans, columnsFor(scenarios[0].model));
-  for (const rows of blocksOf(order, scenarios[0].model.costly ? COSTLY_BLOCK_SIZE : undefined)) {
-    const block = takeRows(narrow, rows);
+  const { model } = scenarios[0];
+  const project = (block: Table, first: number) => {
+    const rows = order.subarray(first, first + block.ids.length);
     for (const [scenario, { flows, lifetimes }] of projections.entries()) {
-      const own = lifetimes && zeroLifetimes(rows.length);
       recycling(() => {
         const cohort = new Cohort(block, scenarios[scenario]);
         if (weights) cohort.survival.set(takeNumbers(weights, rows));
+        const own = lifetimes && zeroLifetimes(rows.length);
         runOff(cohort, terms, flows, own);
+        if (!own) return;
+        for (const [loan, row] of rows.entries()) {
+          lifetimes.prepaid[row] = own.prepaid[loan];
+          lifetimes.balanceMonths[row] = own.balanceMonths[loan];
+        }
       });
-      if (!own) continue;
-      for (const [loan, row] of rows.entries()) {
-        lifetimes.prepaid[row] = own.prepaid[loan];
-        lifetimes.balanceMonths[row] = own.balanceMonths[loan];
-      }
     }
-  }
+  };
+  forEachBlock(
+    takeRows(withColumns(loans, columnsFor(model)), order),
+    project,
+    model.costly ? COSTLY_BLOCK_SIZE : undefined,
+  );
   return projections.map(({ flows, lifetimes }) => ({ flows: trimFlows(flows), lifetimes }));
 }
 

@@ -3,9 +3,9 @@ import { HALF_A_CENT } from '../loan/schedule.ts';
 import { type Market, marketThrough } from '../market/market.ts';
 import type { HazardModel } from '../models/model.ts';
 import type { Table } from '../table/table.ts';
-import { recycling } from '../vector/columns.ts';
 import { vectorLoop } from '../vector/loop.ts';
-import { columnsFor, runsOf, withColumns } from './book.ts';
+import { newColumn } from '../vector/memory.ts';
+import { columnsFor, forEachBlock, withColumns } from './book.ts';
 import { Cohort, type Conditions } from './cohort.ts';
 
 const SCORES = ['hazard', 'default_hazard', 'expected_prepaid', 'prepay_12m'];
@@ -23,10 +23,10 @@ export function scoreLoans(loans: Table, month: Month, model: HazardModel, marke
     resets: { margin: 0 },
   };
   const scores = new Map(SCORES.map((name) => [name, new Float64Array(loans.ids.length)]));
-  for (const { first, run } of runsOf(withColumns(loans, columnsFor(model)))) {
-    const columns = [...scores.values()].map((column) => column.subarray(first, first + run.ids.length));
-    recycling(() => scoreCohort(new Cohort(run, conditions), month, columns));
-  }
+  forEachBlock(withColumns(loans, columnsFor(model)), (block, first) => {
+    const own = scoreCohort(new Cohort(block, conditions));
+    for (const name of SCORES) scores.get(name)?.set(own[name], first);
+  });
   return scores;
 }
 
@@ -38,22 +38,24 @@ const PAYOFF = `
 
 const scoreNextMonth = vectorLoop(`${PAYOFF}
   hazard[row] = payoff;
-  defaultHazard[row] = isThere ? default[row] : 0;
-  prepaid[row] = isThere ? left * (payoff + (1 - payoff - default[row]) * partial[row]) : 0;
+  default_hazard[row] = isThere ? default[row] : 0;
+  expected_prepaid[row] = isThere ? left * (payoff + (1 - payoff - default[row]) * partial[row]) : 0;
 `);
 
 const addPayoffs = vectorLoop(`${PAYOFF}
-  withinYear[row] = min(withinYear[row] + survival[row] * payoff, 1);
+  prepay_12m[row] = min(prepay_12m[row] + survival[row] * payoff, 1);
 `);
 
-function scoreCohort(cohort: Cohort, asOf: Month, [hazard, defaultHazard, prepaid, withinYear]: Float64Array[]): void {
-  const { size, survival, balance, due } = cohort;
-  const columns = { survival, balance, due, hazard, defaultHazard, prepaid, withinYear };
+function scoreCohort(cohort: Cohort): Record<string, Float64Array> {
+  const { size, survival, balance, due, conditions } = cohort;
+  const scores = Object.fromEntries(SCORES.map((name) => [name, newColumn(size)]));
+  const columns = { survival, balance, due, ...scores };
   for (let ahead = 1; ahead <= 12; ahead++) {
-    const month = addMonths(asOf, ahead);
+    const month = addMonths(conditions.asOf, ahead);
     const hazards = cohort.open(month);
     if (ahead === 1) scoreNextMonth(size, columns, hazards);
     addPayoffs(size, columns, hazards);
     if (ahead < 12) cohort.close(month, hazards);
   }
+  return scores;
 }

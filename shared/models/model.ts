@@ -1,7 +1,7 @@
 import type { Month } from '../calendar/month.ts';
 import type { Market } from '../market/market.ts';
 import type { Table } from '../table/table.ts';
-import { newColumn } from '../vector/columns.ts';
+import { newColumn } from '../vector/memory.ts';
 
 /** One month's probabilities, loan by loan. None is NaN, and `full + refinanced + default` never passes 1. */
 export type Hazards = {

@@ -25,10 +25,15 @@ export function adjustedModel(
       const size = loans.ids.length;
       const hazards = zeroHazards(size);
       return (month) => {
-        const modelled = score(month);
-        const faded = fadedFactor(level, month - asOf);
-        hazards.default.set(modelled.default);
-        for (const kind of KINDS) scale(size, { scaled: hazards[kind], modelled: modelled[kind], factor: faded });
+        const { full, refinanced, partial, default: defaults } = score(month);
+        const levelFactor = fadedFactor(level, month - asOf);
+        correctLevel(size, hazards, {
+          levelFactor,
+          fulls: full,
+          refinancings: refinanced,
+          partials: partial,
+          defaults,
+        });
         for (const { factor, outcome, from, through, rows } of segments) {
           if ((from && formatMonth(month) < from) || (through && formatMonth(month) > through)) continue;
           for (const kind of outcome === 'prepayment' ? KINDS : [outcome]) {
@@ -42,7 +47,12 @@ export function adjustedModel(
   };
 }
 
-const scale = vectorLoop('scaled[row] = modelled[row] * factor;');
+const correctLevel = vectorLoop(`
+  full[row] = fulls[row] * levelFactor;
+  refinanced[row] = refinancings[row] * levelFactor;
+  partial[row] = partials[row] * levelFactor;
+  default[row] = defaults[row];
+`);
 
 const keepWithinOne = vectorLoop(`
   const exits = full[row] + refinanced[row] + default[row];

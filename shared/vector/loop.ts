@@ -1,8 +1,8 @@
-import { CHUNK, memory, workspace } from './memory.ts';
+import { addressOf, CHUNK, memory, workspace } from './memory.ts';
 import { type Program, translate } from './translate.ts';
 import { ADDRESS_BIAS, instantiate } from './wasm.ts';
 
-type Numbers = Float64Array | Int32Array;
+type Numbers = Float64Array | Int32Array | Uint8Array;
 
 /** What the names in a loop's source stand for. */
 export type Bindings = Readonly<Record<string, number | Numbers | undefined>>;
@@ -16,17 +16,27 @@ export type VectorLoop<Sum extends string = never> = (
 
 type Bound = (name: string) => Bindings[string];
 
-interface Compiled extends Program {
+/** A loop as it runs when each of its columns lies at one of `addresses`, or has none and is copied. */
+interface Variant extends Program {
+  addresses: (number | undefined)[];
   run(from: number, to: number): void;
 }
 
+interface Loop {
+  stages: readonly string[];
+  columns: string[];
+  /** Block after block borrows its columns in the same order, so there are few. The latest is first. */
+  variants: Variant[];
+}
+
 /** WebAssembly is optimized once it has run for a while, so a loop that is asked for again should be the same one. */
-const compiled = new Map<string, Compiled>();
-const MOST_KEPT = 500;
+const loops = new Map<string, Loop>();
+const MOST_LOOPS = 500;
+const MOST_VARIANTS = 16;
 
 /**
  * A loop over columns, run as WebAssembly on two rows at a time, at about a fifth of the cost of the same loop in
- * JavaScript. `source` is its body, in a small part of JavaScript:
+ * JavaScript. Its body is written in a small part of JavaScript:
  *
  * - `const name = value;`, `column[row] = value;` and `sum += value;`, with each sum named once
  * - a value is made of numbers, names, `column[row]`, `table[index]`, `+ - * /` and `condition ? value : value`
@@ -35,27 +45,45 @@ const MOST_KEPT = 500;
  *
  * It differs from JavaScript in that an index is held within its table, `min` and `max` pass over a second argument
  * that is NaN, and `exp` may be a few units out in the last place. Tables are copied on each call, so keep them short.
+ *
+ * A long body runs faster in several `stages`, each of which passes over the rows in turn and knows the earlier names.
  */
-export function vectorLoop<Sum extends string = never>(source: string): VectorLoop<Sum> {
-  let loop: Compiled | undefined;
+export function vectorLoop<Sum extends string = never>(...stages: string[]): VectorLoop<Sum> {
+  let loop: Loop | undefined;
   return (rows, bindings, more) => {
-    loop ??= compile(source);
-    return runLoop(loop, rows, (name) => bindings[name] ?? more?.[name]);
+    loop ??= loopOf(stages);
+    const bound: Bound = (name) => bindings[name] ?? more?.[name];
+    return runLoop(variantFor(loop, rows, bound), rows, bound);
   };
 }
 
-function compile(source: string): Compiled {
-  let loop = compiled.get(source);
+function loopOf(stages: readonly string[]): Loop {
+  const key = JSON.stringify(stages);
+  let loop = loops.get(key);
   if (!loop) {
-    const program = translate(source);
-    loop = { ...program, run: instantiate(program.routine, memory) };
-    if (compiled.size >= MOST_KEPT) compiled.clear();
-    compiled.set(source, loop);
+    const { reads, writes } = translate(stages, new Map());
+    loop = { stages, columns: [...new Set([...reads, ...writes])].map(({ name }) => name), variants: [] };
+    if (loops.size >= MOST_LOOPS) loops.clear();
+    loops.set(key, loop);
   }
   return loop;
 }
 
-function runLoop(loop: Compiled, rows: number, bound: Bound): Record<string, number> {
+/** An address that is written into the code costs no register and no addition. */
+function variantFor({ stages, columns, variants }: Loop, rows: number, bound: Bound): Variant {
+  const addresses = columns.map((name) => {
+    const column = arrayNamed(name, bound, rows);
+    return column.length === rows ? addressOf(column) : undefined;
+  });
+  const known = variants.find((variant) => addresses.every((address, at) => address === variant.addresses[at]));
+  if (known) return known;
+  const program = translate(stages, new Map(columns.map((name, at) => [name, addresses[at]])));
+  variants.unshift({ ...program, addresses, run: instantiate(program.routine, memory) });
+  variants.splice(MOST_VARIANTS);
+  return variants[0];
+}
+
+function runLoop(loop: Variant, rows: number, bound: Bound): Record<string, number> {
   const space = placeConstants(loop, bound);
   const sums: Record<string, number> = {};
   for (const { name } of loop.sums) sums[name] = 0;
@@ -84,11 +112,11 @@ function runLoop(loop: Compiled, rows: number, bound: Bound): Record<string, num
 
 /** Puts in the memory what is the same for all rows. */
 function placeConstants({ tables, numbers, end }: Program, bound: Bound): Float64Array {
-  let space = workspace(end);
+  const space = workspace();
+  if (end > space.length) throw new RangeError('a vector loop has more columns than its memory holds');
   let free = end;
   for (const { name, address } of tables) {
     const table = arrayNamed(name, bound, 1);
-    space = workspace(free + table.length);
     space.set(table, free);
     space[address] = ADDRESS_BIAS + free;
     space[address + 1] = table.length - 1;

@@ -1,29 +1,66 @@
 /** Rows that a loop takes at a time: few enough that its columns stay in the processor's cache. */
 export const CHUNK = 1024;
 
+/** Addresses and lengths count numbers, not bytes. */
+export const CACHE_LINE = 8;
+
+/** Columns that lay a power of two apart would compete for the same cache lines. */
+export const COLUMN_LENGTH = CHUNK + CACHE_LINE;
+
 /** The memory begins with e to the power of each 64th between these, where it has become 0 and Infinity. */
 export const POWERS = { least: -746, most: 710 };
 
-/** The first address that a loop may use. */
-export const FIRST_FREE = 64 * (POWERS.most - POWERS.least + 1);
+/** Then come the columns that `newColumn` lends, and then the slots of whichever loop is running. */
+const FIRST_LENT = 64 * (POWERS.most - POWERS.least + 1);
+const MOST_LENT = 256;
+export const FIRST_SLOT = FIRST_LENT + MOST_LENT * COLUMN_LENGTH;
 
-const NUMBERS_IN_PAGE = 8192;
+/** 48 MB, which cost nothing until they are used. Growing would take the lent columns from their users. */
+const PAGES = 768;
 
-/** A page costs nothing until it is used, while growing slows every typed array of the thread from then on. */
-const FIRST_PAGES = 256;
+export const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+const { buffer } = memory;
 
-/** All loops of a thread work in one memory, and keep nothing there between calls. */
-export const memory = new WebAssembly.Memory({ initial: FIRST_PAGES });
+let numbers: Float64Array | undefined;
 
-let numbers = new Float64Array(0);
-
-/** The memory as numbers, at least `length` of them. */
-export function workspace(length: number): Float64Array {
-  if (length <= numbers.length) return numbers;
-  const isNew = numbers.length === 0;
-  const lacking = length - memory.buffer.byteLength / 8;
-  if (lacking > 0) memory.grow(Math.ceil(lacking / NUMBERS_IN_PAGE));
-  numbers = new Float64Array(memory.buffer);
-  if (isNew) for (let step = 0; step < FIRST_FREE; step++) numbers[step] = Math.exp(POWERS.least + step / 64);
+/** The memory in which all loops of a thread work. */
+export function workspace(): Float64Array {
+  if (numbers) return numbers;
+  numbers = new Float64Array(buffer);
+  for (let step = 0; step < FIRST_LENT; step++) numbers[step] = Math.exp(POWERS.least + step / 64);
   return numbers;
+}
+
+/** None is lent outside `recycling`. */
+let lent: number | undefined;
+
+/**
+ * Runs `work`, and then takes back the columns that `newColumn` gave it, so nothing may hold them afterwards. They lie
+ * in the loops' own memory, which saves allocating them, and copying them in and out for every loop.
+ */
+export function recycling(work: () => void): void {
+  const before = lent;
+  lent ??= 0;
+  try {
+    work();
+  } finally {
+    lent = before;
+  }
+}
+
+/** A column of zeros. */
+export function newColumn(length: number): Float64Array {
+  if (lent === undefined || lent === MOST_LENT || length > CHUNK) return new Float64Array(length);
+  return new Float64Array(buffer, 8 * (FIRST_LENT + lent++ * COLUMN_LENGTH), length).fill(0);
+}
+
+export function copyOf(column: ArrayLike<number>): Float64Array {
+  const copy = newColumn(column.length);
+  copy.set(column);
+  return copy;
+}
+
+/** Undefined for a column that lies outside the memory. */
+export function addressOf(column: ArrayBufferView): number | undefined {
+  return column.byteOffset > 0 && column.buffer === buffer ? column.byteOffset / 8 : undefined;
 }

@@ -1,4 +1,4 @@
-import { CHUNK, FIRST_FREE, POWERS } from './memory.ts';
+import { CACHE_LINE, COLUMN_LENGTH, FIRST_SLOT, POWERS } from './memory.ts';
 import * as wasm from './wasm.ts';
 import { type Code, constant, get, PAIR, set } from './wasm.ts';
 
@@ -21,6 +21,8 @@ export interface Program {
   end: number;
 }
 
+type Addresses = ReadonlyMap<string, number | undefined>;
+
 const TOKEN = /\/\/.*|[a-z]\w*|\d[\d.]*(?:e[-+]?\d+)?|[=!]==|[<>+]=|&&|\|\||\S/gi;
 
 /** From the loosest binding to the tightest. */
@@ -32,19 +34,20 @@ const OPERATORS: Record<string, Code>[] = [
   { '*': PAIR.multiply, '/': PAIR.divide },
 ];
 
-/** Columns a cache line further apart than they are long do not compete for the same lines. */
-const COLUMN_LENGTH = CHUNK + 8;
+const ZERO = constant(0);
 
-/** Translates the body of a loop, as `vectorLoop` describes it. */
-export function translate(source: string): Program {
-  return new Translator(source).program();
+/** Translates the stages of a loop, as `vectorLoop` describes them. `resident` columns have their address already. */
+export function translate(stages: readonly string[], resident: Addresses): Program {
+  return new Translator(resident).program(stages);
 }
 
 class Translator {
-  private readonly tokens: string[];
+  private readonly resident: Addresses;
+  private readonly stages: Code[][] = [];
+  private tokens: string[] = [];
   private at = 0;
   private locals = 0;
-  private end = FIRST_FREE;
+  private end = FIRST_SLOT;
   private readonly before: Code[] = [];
   private readonly after: Code[] = [];
   private readonly slots: Record<'reads' | 'writes' | 'numbers' | 'tables' | 'sums', Slot[]> = {
@@ -54,9 +57,10 @@ class Translator {
     tables: [],
     sums: [],
   };
-  private readonly values = new Map<string, Code>([
-    ['NaN', constant(Number.NaN)],
-    ['Infinity', constant(Number.POSITIVE_INFINITY)],
+  /** What each name stands for. One that a stage defines holds in a local for that stage alone. */
+  private readonly values = new Map<string, { code: Code; stage?: Code[] }>([
+    ['NaN', { code: constant(Number.NaN) }],
+    ['Infinity', { code: constant(Number.POSITIVE_INFINITY) }],
   ]);
   private readonly functions: Record<string, (...operands: Code[]) => Code> = {
     min: (x, most) => [x, most, PAIR.min],
@@ -67,18 +71,19 @@ class Translator {
     exp: (x) => this.exp(x),
   };
 
-  constructor(source: string) {
-    this.tokens = (source.match(TOKEN) ?? []).filter((token) => !token.startsWith('//'));
+  constructor(resident: Addresses) {
+    this.resident = resident;
   }
 
-  program(): Program {
-    const body: Code[] = [];
-    while (this.at < this.tokens.length) {
-      body.push(this.statement());
-      this.expect(';');
+  program(sources: readonly string[]): Program {
+    for (const source of sources) {
+      const stage: Code[] = [];
+      this.stages.push(stage);
+      this.tokens = (source.match(TOKEN) ?? []).filter((token) => !token.startsWith('//'));
+      for (this.at = 0; this.at < this.tokens.length; this.expect(';')) stage.push(this.statement());
     }
-    const { locals, before, after, end } = this;
-    return { routine: { locals, before, body, after }, ...this.slots, end };
+    const { locals, before, stages, after, end } = this;
+    return { routine: { locals, before, stages, after }, ...this.slots, end };
   }
 
   private statement(): Code {
@@ -87,7 +92,7 @@ class Translator {
     if (isDefinition) {
       this.expect('=');
       const [value, local] = [this.expression(), this.local()];
-      this.values.set(name, get(local));
+      this.values.set(name, { code: get(local), stage: this.stages.at(-1) });
       return [value, set(local)];
     }
     if (this.take('+=')) {
@@ -105,15 +110,16 @@ class Translator {
     if (!this.take('?')) return condition;
     const whenTrue = this.expression();
     this.expect(':');
-    return [whenTrue, this.expression(), condition, PAIR.select];
+    const whenFalse = this.expression();
+    return whenFalse === ZERO ? [whenTrue, condition, PAIR.and] : [whenTrue, whenFalse, condition, PAIR.select];
   }
 
   private operation(level: number): Code {
     if (level === OPERATORS.length) return this.operand();
-    const code = [this.operation(level + 1)];
+    let code = this.operation(level + 1);
     while (Object.hasOwn(OPERATORS[level], this.tokens[this.at])) {
       const operator = OPERATORS[level][this.tokens[this.at++]];
-      code.push(this.operation(level + 1), operator);
+      code = [code, this.operation(level + 1), operator];
     }
     return code;
   }
@@ -123,26 +129,32 @@ class Translator {
     if (this.take('(')) return this.closedBy(')', this.expression());
     if (!/^\w/.test(this.tokens[this.at] ?? '')) this.fail('a value');
     const word = this.tokens[this.at++];
-    if (/^\d/.test(word)) return constant(Number(word));
+    if (/^\d/.test(word)) return word === '0' ? ZERO : constant(Number(word));
     if (Object.hasOwn(this.functions, word)) {
       this.expect('(');
       const operands = [this.expression()];
       while (this.take(',')) operands.push(this.expression());
       return this.closedBy(')', this.functions[word](...operands));
     }
-    if (!this.take('[')) return this.values.get(word) ?? this.number(word);
+    if (!this.take('[')) return this.named(word);
     return this.closedBy(']', this.take('row') ? wasm.loadRow(this.column('reads', word)) : this.lookUp(word));
   }
 
-  private number(name: string): Code {
-    const value = this.loadedOnce(this.slot('numbers', name));
+  /** A name that is not defined is a number to be bound. One from an earlier stage comes through a column. */
+  private named(name: string): Code {
+    let value = this.values.get(name) ?? { code: this.loadedOnce(this.slot('numbers', name)) };
+    if (value.stage && value.stage !== this.stages.at(-1)) {
+      const column = this.reserve(COLUMN_LENGTH);
+      value.stage.push(wasm.storeRow(column, value.code));
+      value = { code: wasm.loadRow(column) };
+    }
     this.values.set(name, value);
-    return value;
+    return value.code;
   }
 
   private lookUp(table: string): Code {
     const slot = this.slot('tables', table);
-    const index = [constant(0), this.expression(), PAIR.max, this.loadedOnce(slot + 1), PAIR.min];
+    const index = [ZERO, this.expression(), PAIR.max, this.loadedOnce(slot + 1), PAIR.min];
     return wasm.gather([index, this.loadedOnce(slot), PAIR.add], this.local());
   }
 
@@ -184,14 +196,21 @@ class Translator {
     return wasm.FIRST_LOCAL + this.locals++;
   }
 
-  private slot(kind: keyof Translator['slots'], name: string, length = 8): number {
-    this.slots[kind].push({ name, address: this.end });
+  private reserve(length: number): number {
     this.end += length;
     return this.end - length;
   }
 
+  private slot(kind: keyof Translator['slots'], name: string, length = CACHE_LINE): number {
+    const address = this.reserve(length);
+    this.slots[kind].push({ name, address });
+    return address;
+  }
+
   /** A column has one slot, whether it is read, written or both. */
   private column(kind: 'reads' | 'writes', name: string): number {
+    const address = this.resident.get(name);
+    if (address !== undefined) return address;
     const known = [...this.slots.reads, ...this.slots.writes].find((slot) => slot.name === name);
     if (!known) return this.slot(kind, name, COLUMN_LENGTH);
     if (kind === 'writes' && !this.slots.writes.includes(known)) this.slots.writes.push(known);

@@ -44,9 +44,9 @@ export const constant = (value: number): Code => {
   return [simd(12), ...bytes, ...bytes];
 };
 
-/** The function's parameters are the byte offsets of the current pair and of the end. Its locals follow. */
-const [OFFSET, END] = [0, 1];
-export const FIRST_LOCAL = 2;
+/** Byte offsets within each column: the function's two parameters, and the current pair. Locals of pairs follow. */
+const [START, END, OFFSET] = [0, 1, 2];
+export const FIRST_LOCAL = 3;
 
 /** Addresses count numbers, not bytes. */
 const place = (address: number): Code => [3, whole(8 * address)];
@@ -75,8 +75,8 @@ export function logarithm(local: number): Code {
 export interface Routine {
   locals: number;
   before: Code;
-  /** Runs for each pair of rows, and at least once. */
-  body: Code;
+  /** Each in turn runs for every pair of rows, and at least once. */
+  stages: Code[];
   after: Code;
 }
 
@@ -97,13 +97,14 @@ export function instantiate(routine: Routine, memory: WebAssembly.Memory): (from
   const name = (text: string) => sized(...Buffer.from(text));
   const [add, isBelow, repeatIf] = [0x6a, 0x49, [0x0d, 0]];
   const next = [get(OFFSET), integer(16), add, set(OFFSET), get(OFFSET), get(END), isBelow, repeatIf];
-  const { locals, before, body, after } = routine;
+  const { locals, before, stages, after } = routine;
+  const loops = stages.map((stage) => [get(START), set(OFFSET), loop, stage, next, end]);
   const header = [0, ...Buffer.from('asm'), 1, 0, 0, 0];
   const types = [1, sized(2, [signature, 1, f64, 1, f64], [signature, 2, i32, i32, 0])];
   const imports = [2, sized(2, [name('host'), name('log'), 0, 0], [name('host'), name('memory'), 2, 0, 0])];
   const functions = [3, sized(1, 1)];
   const exports = [7, sized(1, name('run'), 0, 1)];
-  const code = [10, sized(1, sized(1, whole(locals), v128, before, loop, body, next, end, after, end))];
+  const code = [10, sized(1, sized(2, [1, i32], [whole(locals), v128], before, loops, after, end))];
   const module = new WebAssembly.Module(Uint8Array.from(bytesOf([header, types, imports, functions, exports, code])));
   const { run } = new WebAssembly.Instance(module, { host: { log: Math.log, memory } }).exports;
   return run as (from: number, to: number) => void;

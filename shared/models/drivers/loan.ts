@@ -1,6 +1,6 @@
 import { numbersOf } from '../../table/table.ts';
-import { newColumn } from '../../vector/columns.ts';
 import { vectorLoop } from '../../vector/loop.ts';
+import { newColumn } from '../../vector/memory.ts';
 import { columnsNamed, type Driver } from './driver.ts';
 import { MONTHS_LEFT_FIXED, MORTGAGE_RATE } from './quotes.ts';
 

@@ -2,8 +2,8 @@ import type { Month } from '../../calendar/month.ts';
 import { AMORTIZATIONS } from '../../loan/columns.ts';
 import { type Market, type Path, pathOf, WHOLE } from '../../market/market.ts';
 import { numbersOf, type Table, textOf } from '../../table/table.ts';
-import { newColumn } from '../../vector/columns.ts';
 import { type Bindings, vectorLoop } from '../../vector/loop.ts';
+import { newColumn } from '../../vector/memory.ts';
 import { BOOK_RATE, bookRateKey, FIXED_PERIOD_BANDS } from '../book-rate.ts';
 
 export const MORTGAGE_RATE = 'mortgage-rate';

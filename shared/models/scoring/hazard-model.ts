@@ -1,5 +1,5 @@
-import { newColumn } from '../../vector/columns.ts';
 import { vectorLoop } from '../../vector/loop.ts';
+import { newColumn } from '../../vector/memory.ts';
 import type { Component } from '../component.ts';
 import { componentsOf, type ModelDocument } from '../document.ts';
 import { CERTAIN, type HazardModel, zeroHazards } from '../model.ts';

@@ -1,7 +1,7 @@
 import type { Month } from '../../calendar/month.ts';
 import { blankIds } from '../../table/ids.ts';
 import { numbersOf, type Table } from '../../table/table.ts';
-import { newColumn } from '../../vector/columns.ts';
+import { newColumn } from '../../vector/memory.ts';
 import type { LinearComponent } from '../component.ts';
 import type { Motion } from '../drivers/driver.ts';
 import { isLeaf, LoopWriter } from '../terms/compile.ts';
@@ -46,11 +46,11 @@ export function linearScorer(component: LinearComponent): BlockScorer {
 
   const writer = new LoopWriter(rules, (expression) => isLeaf(expression) || motionOf(expression) === 'fixed');
   const ages = baseline !== undefined || moving('age').length > 0;
-  const curveStart = strata ? `curves[row] * ${AGES.length}` : '0';
-  const ageOffset = `max(min(${OLDEST}, month - origination[row]), ${YOUNGEST}) + ${-YOUNGEST}`;
-  const loop = writer.compile(`
-    const score = fixed[row] + shift + ${ages ? `byAge[${curveStart} + ${ageOffset}]` : 0} + ${writer.sum(moving('free'))};
-    ${INVERSE_LINKS[component.link]}`);
+  const ageTerm = strata ? 'byCurve[row]' : `byAge[month - origination[row] + ${-YOUNGEST}]`;
+  const loop = writer.compile(
+    `const score = fixed[row] + shift + ${ages ? ageTerm : 0} + (${writer.sum(moving('free'))});`,
+    INVERSE_LINKS[component.link],
+  );
   const movingInputs = writer.inputs.filter(({ expression }) => motionOf(expression) !== 'fixed');
   const fixedInputs = writer.inputs
     .filter((input) => !movingInputs.includes(input))
@@ -63,6 +63,7 @@ export function linearScorer(component: LinearComponent): BlockScorer {
     const inputs = Object.fromEntries(fixedInputs.map(({ name, sum }) => [name, sum(block, newColumn(block.length))]));
     const origination = numbersOf(block.loans, 'origination');
     const out = newColumn(block.length);
+    const byCurve = strata && newColumn(block.length);
     let curves: Int32Array | undefined;
     let lastShift = Number.NaN;
     return () => {
@@ -70,9 +71,24 @@ export function linearScorer(component: LinearComponent): BlockScorer {
       if (onlyCalendarMoves && shift === lastShift) return out;
       lastShift = shift;
       if (baseline && strata && (!curves || strataMove)) curves = curvesOf(baseline, strata, block);
+      if (curves && byCurve) lookUpCurves(byAge, curves, origination, block.month, byCurve);
       for (const { name, expression } of movingInputs) inputs[name] = leafValues(expression, block);
-      loop(block.length, { out, fixed, shift, byAge, curves, origination, month: block.month }, inputs);
+      loop(block.length, { out, fixed, shift, byAge, byCurve, origination, month: block.month }, inputs);
       return out;
     };
   };
+}
+
+/** The curves of all strata are too many to copy for a vector loop. */
+function lookUpCurves(
+  byAge: Float64Array,
+  curves: Int32Array,
+  origination: Float64Array,
+  month: Month,
+  out: Float64Array,
+): void {
+  for (let row = 0; row < out.length; row++) {
+    const age = Math.min(Math.max((month - origination[row]) | 0, YOUNGEST), OLDEST);
+    out[row] = byAge[curves[row] * AGES.length + age - YOUNGEST];
+  }
 }

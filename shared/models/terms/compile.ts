@@ -34,9 +34,9 @@ export class LoopWriter {
     return terms.map(({ feature, weight }) => `${literal(weight)} * ${this.nameOf(feature)}`).join(' + ') || '0';
   }
 
-  /** A loop that works out the terms, and then runs `statements`. */
-  compile(statements: string): VectorLoop {
-    return vectorLoop([...this.statements, statements].join('\n'));
+  /** A loop that works out the terms, and then runs the statements of `ending`, and any later stages. */
+  compile(ending: string, ...stages: string[]): VectorLoop {
+    return vectorLoop([...this.statements, ending].join('\n'), ...stages);
   }
 
   private nameOf(expression: Expression): string {
@@ -72,5 +72,5 @@ export class LoopWriter {
 }
 
 function literal(value: number): string {
-  return `(${Number(value)})`;
+  return value < 0 ? `(${Number(value)})` : `${Number(value)}`;
 }

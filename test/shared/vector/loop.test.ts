@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { newColumn, recycling } from '../../../shared/vector/columns.ts';
 import { vectorLoop } from '../../../shared/vector/loop.ts';
-import { CHUNK } from '../../../shared/vector/memory.ts';
+import { CHUNK, copyOf, newColumn, recycling } from '../../../shared/vector/memory.ts';
 
 const anyNumber = fc.oneof(fc.double(), fc.integer({ min: -3, max: 3 }));
 
@@ -53,7 +52,8 @@ test('min and max give their first argument when either is NaN', () => {
   expect(valuesOf('max(1, x[row])', [0, 2, Number.NaN])).toEqual([1, 2, 1]);
 });
 
-test.each([3, 3_000_000])('an index is held within a table of %i', (length) => {
+test('an index is held within its table', () => {
+  const length = 3000;
   const table = new Float64Array(length).map((_, at) => 10 + at);
   const last = 9 + length;
   expect(valuesOf('table[x[row]]', [-5, 0, 1, length - 1, 1e30, Number.NaN], { table })).toEqual([
@@ -76,6 +76,28 @@ test.each([0, 1, 2, 7, CHUNK - 1, CHUNK, CHUNK + 1, 2 * CHUNK + 3])(
     expect([...doubled]).toEqual([...new Array(rows).fill(2), 1, 1]);
   },
 );
+
+test('a later stage sees the names, conditions and columns of an earlier one', () => {
+  const [x, y] = [Float64Array.of(1, -2, 3), new Float64Array(3)];
+  const loop = vectorLoop<'sum'>(
+    'const isUp = x[row] > 0; const value = x[row] * k; x[row] = 100;',
+    'const value = isUp ? value + k : 0;',
+    'y[row] = value + x[row]; sum += value;',
+  );
+  expect([loop(3, { x, y, k: 10 }), [...y]]).toEqual([{ sum: 60 }, [120, 100, 140]]);
+});
+
+test('a loop gives the same wherever its columns lie, and however many are borrowed', () => {
+  const loop = vectorLoop<'sum'>('out[row] = out[row] + x[row]; sum += x[row];');
+  for (let others = 0; others < 300; others += 13) {
+    recycling(() => {
+      const untouched = Array.from({ length: others }, () => copyOf([7, 7, 7]));
+      const [out, x] = [copyOf([10, 20, 30]), others % 2 ? copyOf([1, 2, 3]) : Float64Array.of(1, 2, 3)];
+      expect([loop(3, { out, x }), loop(1, { out, x }), [...out]]).toEqual([{ sum: 6 }, { sum: 1 }, [12, 22, 33]]);
+      expect(untouched.every((column) => column.every((value) => value === 7))).toBe(true);
+    });
+  }
+});
 
 test('a fault in the source or the bindings is named, and gives no number', () => {
   const out = new Float64Array(2);
