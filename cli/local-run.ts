@@ -8,7 +8,7 @@ import type { Stores } from '../shared/store/ports.ts';
 import { type RunTasks, runToEnd } from './runner.ts';
 import { finishTask, type ShardStep } from './shard-task.ts';
 import { progress } from './terminal.ts';
-import type { ShardWork } from './workers/shard.ts';
+import type { PartWork, ShardWork } from './workers/pipeline.ts';
 
 /** Each thread holds a shard in memory, so this also bounds the memory of a run. */
 const MOST_THREADS = 4;
@@ -16,17 +16,23 @@ const MOST_THREADS = 4;
 /** Runs a portfolio in a folder to the end, its shards on this thread and on workers, and cleans up after it. */
 export async function runLocally(folder: string, stores: Stores, portfolio: string): Promise<void> {
   const holder = { host: hostname(), pid: process.pid };
-  const context: StepContext = { stores, holder, mustStop: () => false, progress };
   const workers = Math.min(availableParallelism(), MOST_THREADS) - 1;
   let pool: Tinypool | undefined;
+  const started = () => {
+    const filename = new URL('./workers/pipeline.js', import.meta.url).href;
+    pool ??= new Tinypool({ filename, minThreads: workers, maxThreads: workers });
+    return pool;
+  };
+  const context: StepContext = { stores, holder, mustStop: () => false, progress };
+  if (workers > 0) context.storeAside = (part) => started().run({ folder, part } satisfies PartWork, { name: 'part' });
 
   async function onWorker(step: ShardStep, task: ShardTask): Promise<void> {
-    const filename = new URL('./workers/shard.js', import.meta.url).href;
-    pool ??= new Tinypool({ filename, minThreads: workers, maxThreads: workers });
     const { port1, port2 } = new MessageChannel();
     port1.on('message', progress);
     const work: ShardWork = { folder, step, task, port: port2 };
-    await pool.run(work, { transferList: [port2] }).finally(() => port1.close());
+    await started()
+      .run(work, { name: 'shard', transferList: [port2] })
+      .finally(() => port1.close());
   }
 
   const runTasks: RunTasks = async (step, tasks) => {

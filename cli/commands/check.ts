@@ -106,9 +106,10 @@ async function tryReading(file: TapeFile, settings: TapeSettings): Promise<Trial
   const folder = await mkdtemp(join(tmpdir(), 'runoff-'));
   const trial: Trial = {};
   try {
-    const tape = await stageTape(folderStores(folder).objects, 'check', file, settings, (detection) => {
+    const onDetected = (detection: Detection) => {
       trial.detection = detection;
-    });
+    };
+    const tape = await stageTape(folderStores(folder).objects, 'check', file, settings, { onDetected });
     return { ...trial, tape, rejection: tape.rejection };
   } catch (error) {
     if (error instanceof Refusal) return { ...trial, rejection: error.problem };

@@ -8,7 +8,7 @@ import { passMonth, startBurnout } from '../../shared/models/burnout.ts';
 import type { HazardModel } from '../../shared/models/model.ts';
 import type { ShardMonth } from '../../shared/replay/leg.ts';
 import { totalsOf } from '../../shared/speeds/totals.ts';
-import { rowsWhere, takeNumbers } from '../../shared/table/rows.ts';
+import { rowsWhere } from '../../shared/table/rows.ts';
 import { sumOf } from '../../shared/table/sum.ts';
 import { numbersOf, type Table } from '../../shared/table/table.ts';
 
@@ -34,14 +34,14 @@ export function advanceMonth(loans: MonthOfLoans, model: HazardModel, market: Ma
   for (let row = 0; row < survival.length; row++) if (Number.isNaN(survival[row])) survival[row] = 1;
 
   const statuses = statusesOf(snapshot);
+  const ended = rowsWhere(statuses.length, (row) => statuses[row] !== ACTIVE);
   // Scoring the few loans that ended, and dropping their scores, is cheaper than copying all the others.
   const scores = scoreLoans(snapshot, month, model, market);
-  for (const [name, column] of scores) {
-    for (let row = 0; row < column.length; row++) if (statuses[row] !== ACTIVE) column[row] = Number.NaN;
-    snapshot.columns.set(name, column);
-  }
-  const active = rowsWhere(statuses.length, (row) => statuses[row] === ACTIVE);
-  const expectedPrepaid = sumOf(takeNumbers(numbersOf(snapshot, 'expected_prepaid'), active));
+  for (const [name, column] of scores) snapshot.columns.set(name, column);
+  const expected = numbersOf(snapshot, 'expected_prepaid');
+  for (const row of ended) expected[row] = 0;
+  const expectedPrepaid = sumOf(expected);
+  for (const column of scores.values()) for (const row of ended) column[row] = Number.NaN;
   return { snapshot, result: { ...findings, totals: totalsOf(snapshot, span), expectedPrepaid } };
 }
 

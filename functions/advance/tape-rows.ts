@@ -46,7 +46,7 @@ export class TapeRows {
       for (const id of idStrings(exits.ids)) reported.add(`${tape.source}/${id}`);
       tables.push(exits);
     }
-    return tables.length === 1 ? tables[0] : sortByLoan(concatTables(tables));
+    return tables.length === 1 ? tables[0] : sortByLoan(tables);
   }
 
   async statics({ statics }: MonthPlan): Promise<StaticData> {

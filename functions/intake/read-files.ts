@@ -52,7 +52,7 @@ export async function readFiles(current: Catalog, portfolio: string, context: St
     file.readWith = readingDigest(file, settings);
     file.rejection = undefined;
     try {
-      if ('source' in file) await readTapeFile(objects, portfolio, file, local.path, settings);
+      if ('source' in file) await readTapeFile(context, portfolio, file, local.path, settings);
       else await readSeriesFile(objects, portfolio, file, local.path, settings);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -77,11 +77,12 @@ async function readSeriesFile(
   await writeDocument(objects, observationsKey(portfolio, file), observations);
 }
 
-async function readTapeFile(objects: ObjectStore, portfolio: string, tape: Tape, path: string, settings: Settings) {
+async function readTapeFile(context: StepContext, portfolio: string, tape: Tape, path: string, settings: Settings) {
+  const { objects } = context.stores;
   tape.contents = undefined;
   tape.setAsideReport = undefined;
   const file = { path, name: tape.name, asOf: tape.asOf };
-  const staged = await stageTape(objects, stagedFolder(portfolio, tape), file, settingsFor(tape, settings));
+  const staged = await stageTape(objects, stagedFolder(portfolio, tape), file, settingsFor(tape, settings), context);
   if (staged.problems.length > 0) {
     tape.setAsideReport = `${ledgerFolder(portfolio, 'set-aside')}${tape.id}-${tape.readWith}.csv`;
     await objects.put(tape.setAsideReport, setAsideReport(staged.problems));

@@ -90,5 +90,5 @@ export async function loanWrite(
     ended.push(written.addNew(doubtful.select(endedLoans(await read(month)), true)));
     gone = written.select(gone, false);
   }
-  return { ...write, ended: sortByLoan(concatTables(ended)), gone };
+  return { ...write, ended: sortByLoan(ended), gone };
 }

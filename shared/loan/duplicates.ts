@@ -1,7 +1,7 @@
 import { compareIds, idAt } from '../table/ids.ts';
 import { takeRows } from '../table/rows.ts';
 import { isText, numbersOf, type Table } from '../table/table.ts';
-import { isAscending, sortByLoan } from './order.ts';
+import { isAscending } from './order.ts';
 
 /** A row of a loan that has other rows in the month, not all of them the same. */
 export interface Conflict {
@@ -14,16 +14,15 @@ export interface Conflict {
 }
 
 interface UniqueRows {
-  /** Sorted by id. A loan whose rows conflict has one, marked as set aside. */
+  /** A loan whose rows conflict has one, marked as set aside. */
   rows: Table;
   /** Rows dropped for being the same as another. */
   duplicates: number;
   conflicts: Conflict[];
 }
 
-/** One row per loan, from one tape's rows for one month. */
-export function uniqueRows(unsorted: Table): UniqueRows {
-  const sorted = sortByLoan(unsorted);
+/** One row per loan, from one tape's rows for one month, sorted by id. */
+export function uniqueRows(sorted: Table): UniqueRows {
   const { ids } = sorted;
   if (isAscending(ids)) return { rows: sorted, duplicates: 0, conflicts: [] };
 

@@ -1,6 +1,6 @@
 import { compareIds, type Ids } from '../table/ids.ts';
-import { takeRows } from '../table/rows.ts';
-import { type Table, textOf } from '../table/table.ts';
+import { concatTables } from '../table/rows.ts';
+import { type Table, textOf, withColumns } from '../table/table.ts';
 
 export function compareText(one: string, other: string): number {
   if (one === other) return 0;
@@ -13,16 +13,18 @@ export function isAscending(ids: Ids): boolean {
   return true;
 }
 
-/** In the order of snapshots: by id, then source. Equal rows keep their order. */
-export function sortByLoan(table: Table): Table {
-  const { ids } = table;
-  if (isAscending(ids)) return table;
-  const { codes, values } = textOf(table, 'source');
-  const order = Array.from({ length: ids.length }, (_, row) => row);
+/** The tables' rows in the order of snapshots: by id, then source. Equal rows keep their order. */
+export function sortByLoan(tables: readonly Table[]): Table {
+  const keys = concatTables(tables.map((table) => withColumns(table, ['source'])));
+  const { ids } = keys;
+  if (isAscending(ids)) return concatTables(tables);
+  const { codes, values } = textOf(keys, 'source');
+  const order: number[] = [];
+  for (let row = 0; row < ids.length; row++) order.push(row);
   order.sort(
     (one, other) =>
       compareIds(ids, one, ids, other) ||
       (codes[one] === codes[other] ? 0 : compareText(values[codes[one]], values[codes[other]])),
   );
-  return takeRows(table, new Int32Array(order));
+  return concatTables(tables, new Int32Array(order));
 }

@@ -1,6 +1,6 @@
 import type { Month } from '../calendar/month.ts';
 import { annualized } from '../speeds/rates.ts';
-import { takeNumbers } from '../table/rows.ts';
+import { firstNumbers } from '../table/coalesce.ts';
 import { numbersOf, type Table } from '../table/table.ts';
 import { AMORTIZATIONS, FLOWS, STATUSES } from './columns.ts';
 import { ANNUITY, HALF_A_CENT, instalment, principalDue } from './schedule.ts';
@@ -39,7 +39,8 @@ export function rollForward(loans: Table, sides: Sides, events: Int32Array, peri
   const roll = new Roll(loans, sides, period, settings);
   const codes = new Int32Array(events.length);
   for (let loan = 0; loan < events.length; loan++) {
-    codes[loan] = sides.before[loan] < 0 ? roll.enter(loan) : roll.carryOn(loan, events[loan]);
+    const was = sides.before[loan];
+    codes[loan] = was < 0 ? roll.enter(loan) : roll.carryOn(loan, was, events[loan]);
   }
   loans.columns.set('status', { codes, values: [...STATUSES] });
   for (const name of RESULTS) loans.columns.set(name, roll.result[name]);
@@ -55,18 +56,14 @@ class Roll {
   private readonly period: Period;
   private readonly keepsTerm: boolean;
 
-  constructor(loans: Table, { previous, rows, before, now }: Sides, period: Period, settings: LoanSettings) {
+  constructor(loans: Table, { previous, rows, now }: Sides, period: Period, settings: LoanSettings) {
     this.result = columns(RESULTS, () => new Float64Array(now.length));
     this.terms = columns(TERMS, (name) => numbersOf(loans, name));
-    this.last = columns([...STATE, 'rate', 'origination', 'maturity'], (name) =>
-      takeNumbers(numbersOf(previous, name), before),
-    );
-    this.tape = columns(['balance', 'payment', 'rounded', 'months_delinquent'], (name) =>
-      takeNumbers(numbersOf(rows, name), now),
-    );
+    this.last = columns([...STATE, 'rate', 'origination', 'maturity'], (name) => numbersOf(previous, name));
+    const tape = [{ table: rows, rows: now }];
+    this.tape = columns(['balance', 'payment', 'rounded', 'months_delinquent'], (name) => firstNumbers(name, tape));
     this.amortization = positionsIn(AMORTIZATIONS, loans, 'amortization', ANNUITY);
-    const amortizations = positionsIn(AMORTIZATIONS, previous, 'amortization', ANNUITY);
-    this.lastAmortization = before.map((row) => (row < 0 ? ANNUITY : amortizations[row]));
+    this.lastAmortization = positionsIn(AMORTIZATIONS, previous, 'amortization', ANNUITY);
     this.period = period;
     this.keepsTerm = settings.afterPartial === 'keep-term';
   }
@@ -96,18 +93,19 @@ class Roll {
     return ACTIVE;
   }
 
-  /** A loan that was at risk in the month. Gives its status at the month's end. */
-  carryOn(loan: number, event: number): number {
+  /** A loan that was at risk in the month, and is row `was` of the last snapshot. Gives its status at the month's end. */
+  carryOn(loan: number, was: number, event: number): number {
     const { result, last } = this;
-    const opening = last.balance[loan];
+    const opening = last.balance[was];
     result.opening[loan] = opening;
-    result.rows_seen[loan] = last.rows_seen[loan] + 1;
+    result.rows_seen[loan] = last.rows_seen[was] + 1;
     let status = event;
     if (event === DEFAULTED) result.defaulted[loan] = opening;
     else if (event === REMOVED) result.removed[loan] = opening;
     else {
-      result.scheduled[loan] = this.scheduledPrincipal(loan);
-      status = event === ACTIVE || event === SET_ASIDE ? this.stay(loan, event === SET_ASIDE) : this.repay(loan, event);
+      result.scheduled[loan] = this.scheduledPrincipal(was);
+      status =
+        event === ACTIVE || event === SET_ASIDE ? this.stay(loan, was, event === SET_ASIDE) : this.repay(loan, event);
     }
     const exposed = opening - result.removed[loan] - result.scheduled[loan];
     const prepaid = result.partial[loan] + result.full[loan] + result.refinanced[loan];
@@ -118,13 +116,13 @@ class Roll {
     return status;
   }
 
-  private scheduledPrincipal(loan: number): number {
+  private scheduledPrincipal(was: number): number {
     const { last, period } = this;
-    const opening = last.balance[loan];
-    if (period.month >= last.maturity[loan]) return opening;
+    const opening = last.balance[was];
+    if (period.month >= last.maturity[was]) return opening;
     let scheduled = 0;
-    for (let month = Math.max(period.month - period.span, last.origination[loan]); month < period.month; month++) {
-      scheduled += principalDue(this.lastAmortization[loan], opening - scheduled, last.rate[loan], last.payment[loan]);
+    for (let month = Math.max(period.month - period.span, last.origination[was]); month < period.month; month++) {
+      scheduled += principalDue(this.lastAmortization[was], opening - scheduled, last.rate[was], last.payment[was]);
     }
     return scheduled;
   }
@@ -140,21 +138,21 @@ class Roll {
     return event === REFINANCED ? REFINANCED : PREPAID;
   }
 
-  private stay(loan: number, setAside: boolean): number {
+  private stay(loan: number, was: number, setAside: boolean): number {
     const { result, last, terms } = this;
     const scheduled = result.scheduled[loan];
-    const masked = setAside || this.isMasked(loan, last.rows_seen[loan]);
+    const masked = setAside || this.isMasked(loan, last.rows_seen[was]);
     const onSchedule = result.opening[loan] - scheduled;
     const closing = masked ? onSchedule : this.tape.balance[loan];
     const extra = onSchedule - closing;
-    const isMeasured = Math.abs(extra) > ROUNDING && last.estimated[loan] !== 1;
+    const isMeasured = Math.abs(extra) > ROUNDING && last.estimated[was] !== 1;
     const delinquency = setAside ? Number.NaN : this.tape.months_delinquent[loan];
     const termsChanged =
-      terms.rate[loan] !== last.rate[loan] ||
-      terms.maturity[loan] !== last.maturity[loan] ||
-      this.amortization[loan] !== this.lastAmortization[loan];
+      terms.rate[loan] !== last.rate[was] ||
+      terms.maturity[loan] !== last.maturity[was] ||
+      this.amortization[loan] !== this.lastAmortization[was];
 
-    let arrears = last.arrears[loan];
+    let arrears = last.arrears[was];
     const partial = isMeasured && !(delinquency > 0) ? Math.max(extra - arrears, 0) : 0;
     if (isMeasured) arrears = Math.max(arrears - extra, 0);
     if (delinquency >= 0) arrears = Math.min(arrears, (delinquency + 1) * scheduled);
@@ -165,11 +163,11 @@ class Roll {
     result.arrears[loan] = termsChanged ? 0 : arrears;
     result.estimated[loan] = masked ? 1 : 0;
     result.carried[loan] = setAside ? 1 : 0;
-    const isShort = isMeasured && -extra > SHORTFALL * last.payment[loan] && !(delinquency > 0);
-    result.short_months[loan] = isShort ? last.short_months[loan] + 1 : 0;
+    const isShort = isMeasured && -extra > SHORTFALL * last.payment[was] && !(delinquency > 0);
+    result.short_months[loan] = isShort ? last.short_months[was] + 1 : 0;
     const isRecast = termsChanged || (this.keepsTerm && partial > 0);
     const stated = setAside ? undefined : this.statedPayment(loan);
-    result.payment[loan] = stated ?? (isRecast ? this.newPayment(loan) : last.payment[loan]);
+    result.payment[loan] = stated ?? (isRecast ? this.newPayment(loan) : last.payment[was]);
     return ACTIVE;
   }
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { compareIds, type Ids, idAt } from '../table/ids.ts';
-import { rowsWhere, takeNumbers } from '../table/rows.ts';
+import { rowsWhere } from '../table/rows.ts';
 import { numbersOf, type Table, textAt, textOf } from '../table/table.ts';
 import { AMORTIZATIONS } from './columns.ts';
 import { ROUNDING } from './roll.ts';
@@ -84,13 +84,13 @@ export function signsOf(
     'origination',
     'short_months',
   ].map((name) => numbersOf(loans, name));
-  const wasEstimated = takeNumbers(numbersOf(sides.previous, 'estimated'), sides.before);
-  const statedPayment = takeNumbers(numbersOf(sides.rows, 'payment'), sides.now);
+  const wasEstimated = numbersOf(sides.previous, 'estimated');
+  const statedPayment = numbersOf(sides.rows, 'payment');
   const wasRepaid = repaidLoans(sides.previous);
   const rate = numbersOf(loans, 'rate');
   const amortization = positionsIn(AMORTIZATIONS, loans, 'amortization', ANNUITY);
   const paysToMaturity = (loan: number) => {
-    if (amortization[loan] === ANNUITY && !Number.isNaN(statedPayment[loan])) return false;
+    if (amortization[loan] === ANNUITY && !Number.isNaN(statedPayment[sides.now[loan]])) return false;
     const monthsLeft = maturity[loan] - origination[loan] - age[loan] + 1;
     const payment = instalment(amortization[loan], opening[loan], rate[loan], monthsLeft);
     const due = principalDue(amortization[loan], opening[loan], rate[loan], payment);
@@ -125,7 +125,7 @@ export function signsOf(
     const onSchedule = opening[loan] - scheduled[loan];
     if (events[loan] !== ACTIVE || estimated[loan] === 1) continue;
     if (balance[loan] > 2 * opening[loan] + ROUNDING) signs.grown++;
-    if (wasEstimated[loan] === 1 || onSchedule <= ROUNDING) continue;
+    if (wasEstimated[sides.before[loan]] === 1 || onSchedule <= ROUNDING) continue;
     if (balance[loan] === 0) signs.emptied++;
     const ratio = balance[loan] / onSchedule;
     const isFlat = balance[loan] === opening[loan];

@@ -4,7 +4,6 @@ import { openParquet } from '../parquet/read.ts';
 import { writeParquet } from '../parquet/write.ts';
 import { checkFormatVersion, DamagedStore, FORMAT_VERSION } from '../store/documents.ts';
 import type { ObjectStore } from '../store/ports.ts';
-import { concatTables } from '../table/rows.ts';
 import { numbersAsText, numbersOf, type Table, textAsNumbers, textOf } from '../table/table.ts';
 import { MONTH_COLUMNS, SNAPSHOT_COLUMNS } from './columns.ts';
 import { sortByLoan } from './order.ts';
@@ -57,7 +56,7 @@ export async function readSnapshot(
     );
     parts.push(loansOfShard(part, stored, shard));
   }
-  return parts.length === 1 ? parts[0] : sortByLoan(concatTables(parts));
+  return parts.length === 1 ? parts[0] : sortByLoan(parts);
 }
 
 async function readFile(objects: ObjectStore, key: string, isWanted: (column: string) => boolean): Promise<Table> {

@@ -15,7 +15,8 @@ export const SET_ASIDE = -1;
 /** Each row's position in `names` by its text in a column, or `missing`. */
 export function positionsIn(names: readonly string[], table: Table, column: string, missing: number): Int32Array {
   const { codes, values } = textOf(table, column);
-  const positions = values.map((value) => names.indexOf(value));
+  const positions = Int32Array.from(values, (value) => names.indexOf(value));
+  if (positions.every((position, code) => position === code) && codes.indexOf(-1) < 0) return codes.slice();
   const result = new Int32Array(codes.length);
   for (let row = 0; row < codes.length; row++) result[row] = codes[row] < 0 ? missing : positions[codes[row]];
   return result;

@@ -1,7 +1,6 @@
 import type { Month } from '../calendar/month.ts';
-import { coalesce, type Layer } from '../table/coalesce.ts';
+import { coalesce, firstNumbers, type Layer } from '../table/coalesce.ts';
 import { concatIds, idAt, idStrings, takeIds } from '../table/ids.ts';
-import { takeNumbers } from '../table/rows.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { AMORTIZATIONS, SNAPSHOT_COLUMNS } from './columns.ts';
 import type { Pairs } from './pairing.ts';
@@ -64,7 +63,8 @@ export function termsOf({ previous, rows, statuses, before, now }: Sides, static
   const loans: Table = { ids, columns: new Map([...names].map((name) => [name, coalesce(name, layers)])) };
 
   if (layers.some(({ table }) => table.columns.has('months_delinquent'))) {
-    const unreported = { table: previous, rows: before.map((row, loan) => (activeRow[loan] < 0 ? row : -1)) };
+    const unreported = { table: previous, rows: new Int32Array(length).fill(-1) };
+    for (let loan = 0; loan < length; loan++) if (activeRow[loan] < 0) unreported.rows[loan] = before[loan];
     loans.columns.set('months_delinquent', coalesce('months_delinquent', [layers[0], unreported]));
   }
   const codes = positionsIn(AMORTIZATIONS, loans, 'amortization', ANNUITY);
@@ -79,9 +79,9 @@ function completeDates(loans: Table, tape: Layer, last: Layer, month: Month): vo
   const maturity = numbersOf(loans, 'maturity');
   const term = numbersOf(loans, 'term');
   const nextReset = numbersOf(loans, 'next_reset');
-  const statedMaturity = takeNumbers(numbersOf(tape.table, 'maturity'), tape.rows);
-  const statedReset = takeNumbers(numbersOf(tape.table, 'next_reset'), tape.rows);
-  const lastTerm = takeNumbers(numbersOf(last.table, 'term'), last.rows);
+  const statedMaturity = firstNumbers('maturity', [tape]);
+  const statedReset = firstNumbers('next_reset', [tape]);
+  const lastTerm = firstNumbers('term', [last]);
   const age = new Float64Array(term.length);
   for (let loan = 0; loan < age.length; loan++) {
     const termChanged = Math.abs(term[loan] - lastTerm[loan]) > 0 && Number.isNaN(statedMaturity[loan]);

@@ -2,7 +2,7 @@ import { distinctNumbers } from '../table/distinct.ts';
 import { copyBytes, type Ids, idsOf, viewOf } from '../table/ids.ts';
 import { withValuesInUse } from '../table/rows.ts';
 import { type Column, isText } from '../table/table.ts';
-import { bitsFor, encodeRuns } from './runs.ts';
+import { bitsFor, encodeRuns, repeatedBit } from './runs.ts';
 
 /** A column as Parquet holds it: one page of values, after the page of its dictionary if it has one. */
 export interface Pages {
@@ -14,7 +14,7 @@ export interface Pages {
 const MOST_DISTINCT = 1 / 16;
 
 export function idPages(ids: Ids): Pages {
-  return { data: [...levels(new Int32Array(ids.length).fill(1)), plainText(ids)] };
+  return { data: [...levels(repeatedBit(1, ids.length)), plainText(ids)] };
 }
 
 export function columnPages(column: Column): Pages {
@@ -25,37 +25,45 @@ export function columnPages(column: Column): Pages {
   const distinct = distinctNumbers(column, Math.ceil(column.length * MOST_DISTINCT));
   if (distinct) return codedPages(distinct.codes, distinct.values.length, bytesOf(distinct.values));
 
+  let firstMissing = 0;
+  while (firstMissing < column.length && !Number.isNaN(column[firstMissing])) firstMissing++;
+  if (firstMissing === column.length) return { data: [...levels(repeatedBit(1, column.length)), bytesOf(column)] };
   const isPresent = new Int32Array(column.length).fill(1);
-  const present = new Float64Array(column.length);
-  let count = 0;
-  for (let row = 0; row < column.length; row++) {
+  const present = column.slice();
+  let count = firstMissing;
+  for (let row = count; row < column.length; row++) {
     if (Number.isNaN(column[row])) isPresent[row] = 0;
     else present[count++] = column[row];
   }
-  return { data: [...levels(isPresent), bytesOf(present.subarray(0, count))] };
+  return { data: [...levels(encodeRuns(isPresent, 1)), bytesOf(present.subarray(0, count))] };
 }
 
 /** It uses up `codes`. */
 function codedPages(codes: Int32Array, size: number, dictionary: Uint8Array): Pages {
-  const isPresent = new Int32Array(codes.length).fill(size > 0 ? 1 : 0);
-  if (size === 0) return { data: levels(isPresent) };
+  if (size === 0) return { data: levels(repeatedBit(0, codes.length)) };
+  const { presence, count } = dropMissing(codes);
+  const width = bitsFor(size);
+  return {
+    dictionary: { count: size, bytes: dictionary },
+    data: [...levels(presence), Uint8Array.of(width), encodeRuns(codes.subarray(0, count), width)],
+  };
+}
+
+/** Moves the codes that are not missing to the start. */
+function dropMissing(codes: Int32Array): { presence: Uint8Array; count: number } {
   let count = codes.indexOf(-1);
-  if (count < 0) count = codes.length;
+  if (count < 0) return { presence: repeatedBit(1, codes.length), count: codes.length };
+  const isPresent = new Int32Array(codes.length).fill(1);
   for (let row = count; row < codes.length; row++) {
     if (codes[row] < 0) isPresent[row] = 0;
     else codes[count++] = codes[row];
   }
-  const width = bitsFor(size);
-  return {
-    dictionary: { count: size, bytes: dictionary },
-    data: [...levels(isPresent), Uint8Array.of(width), encodeRuns(codes.subarray(0, count), width)],
-  };
+  return { presence: encodeRuns(isPresent, 1), count };
 }
 
-/** Which rows have a value: runs of bits, after their size. */
-function levels(isPresent: Int32Array): Uint8Array[] {
-  const runs = encodeRuns(isPresent, 1);
-  return [bytesOf(Int32Array.of(runs.length)), runs];
+/** A data page begins by saying which rows have a value: runs of bits, after their size. */
+function levels(presence: Uint8Array): Uint8Array[] {
+  return [bytesOf(Int32Array.of(presence.length)), presence];
 }
 
 /** Each text after its size. */

@@ -6,7 +6,7 @@ import { snappyUncompress } from 'hyparquet/src/snappy.js';
 import { concatIds, type Ids, idStrings, packIds, viewOf } from '../table/ids.ts';
 import { concatTables, takeNumbers } from '../table/rows.ts';
 import { Dictionary, type Table, type TextColumn } from '../table/table.ts';
-import { decodeRuns } from './runs.ts';
+import { decodeRuns, repeatedBit } from './runs.ts';
 
 /** Of the rows of a data page, which have a value; and the bytes of those values. */
 interface DataPage {
@@ -92,6 +92,7 @@ function contentOf(stored: Uint8Array, header: PageHeader, { codec }: ColumnMeta
 }
 
 function presenceOf(runs: Uint8Array, rows: number): Pick<DataPage, 'isPresent' | 'count'> {
+  if (Buffer.compare(runs, repeatedBit(1, rows)) === 0) return { count: rows };
   const isPresent = new Int32Array(rows);
   decodeRuns(runs, 1, 2, isPresent);
   let count = rows;

@@ -11,14 +11,24 @@ export function bitsFor(count: number): number {
   return Math.max(32 - Math.clz32(Math.max(count, 1) - 1), 1);
 }
 
+function headerOf(count: number, isPacked: boolean): number[] {
+  const bytes: number[] = [];
+  let rest = 2 * count + (isPacked ? 1 : 0);
+  for (; rest > 0x7f; rest >>>= 7) bytes.push(0x80 | (rest & 0x7f));
+  return [...bytes, rest];
+}
+
+/** What `encodeRuns` makes of many bits that are all the same. */
+export function repeatedBit(bit: 0 | 1, count: number): Uint8Array {
+  return Uint8Array.of(...headerOf(count, false), bit);
+}
+
 export function encodeRuns(values: Int32Array, width: number): Uint8Array {
   const { length } = values;
   const bytes = new Uint8Array(Math.ceil(length / GROUP) * (width + 1) + 16);
   let size = 0;
   const header = (count: number, isPacked: boolean) => {
-    let rest = 2 * count + (isPacked ? 1 : 0);
-    for (; rest > 0x7f; rest >>>= 7) bytes[size++] = 0x80 | (rest & 0x7f);
-    bytes[size++] = rest;
+    for (const byte of headerOf(count, isPacked)) bytes[size++] = byte;
   };
   const pack = (from: number, to: number) => {
     if (from === to) return;
@@ -30,7 +40,7 @@ export function encodeRuns(values: Int32Array, width: number): Uint8Array {
 
   let unwritten = 0;
   for (let at = 0; at + SHORTEST_REPEAT <= length; ) {
-    const end = values[at] === values[at + SHORTEST_REPEAT - 1] ? endOfRepeat(values, at) : at;
+    const end = values[at] === values[at + SHORTEST_REPEAT - 1] ? endOfRepeat(values, at, width) : at;
     if (end - at < SHORTEST_REPEAT) {
       at += GROUP;
       continue;
@@ -45,8 +55,13 @@ export function encodeRuns(values: Int32Array, width: number): Uint8Array {
   return bytes.subarray(0, size);
 }
 
-function endOfRepeat(values: Int32Array, start: number): number {
+function endOfRepeat(values: Int32Array, start: number, width: number): number {
   const value = values[start];
+  if (width === 1) {
+    // A single bit has only one other value, and the built-in search is quicker than a loop.
+    const other = values.indexOf(1 - value, start);
+    return other < 0 ? values.length : other;
+  }
   let end = start + 1;
   while (end < values.length && values[end] === value) end++;
   return end;

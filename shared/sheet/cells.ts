@@ -1,3 +1,4 @@
+import { viewOf } from '../table/ids.ts';
 import type { TextColumn } from '../table/table.ts';
 import { decodeText } from './encoding.ts';
 
@@ -43,6 +44,7 @@ export class Cells {
 
   private encode(): TextColumn {
     const { bytes, starts, ends, length } = this;
+    const view = viewOf(bytes);
     const codes = new Int32Array(length);
     const values: string[] = [];
     const bits = 33 - Math.clz32(length);
@@ -56,20 +58,14 @@ export class Cells {
         codes[row] = -1;
         continue;
       }
-      let hash = 0x811c9dc5 | 0;
-      for (let at = 0; at < size; at++) hash = Math.imul(hash ^ bytes[start + at], 0x01000193);
-      for (let slot = Math.imul(hash, 0x9e3779b1) >>> (32 - bits); ; slot = (slot + 1) & mask) {
+      for (let slot = hashOfBytes(view, start, size) >>> (32 - bits); ; slot = (slot + 1) & mask) {
         const first = slots[slot] - 1;
         if (first < 0) {
           slots[slot] = row + 1;
           codes[row] = values.push(this.text(row)) - 1;
           break;
         }
-        const other = starts[first];
-        if (ends[first] - other !== size) continue;
-        let at = 0;
-        while (at < size && bytes[start + at] === bytes[other + at]) at++;
-        if (at === size) {
+        if (ends[first] - starts[first] === size && areSame(view, start, starts[first], size)) {
           codes[row] = codes[first];
           break;
         }
@@ -77,4 +73,26 @@ export class Cells {
     }
     return { codes, values };
   }
+}
+
+/** The last four of some bytes, or all of fewer. With the whole words before them, they cover every byte. */
+function lastWord(view: DataView, start: number, size: number): number {
+  if (size >= 4) return view.getInt32(start + size - 4, true);
+  return view.getUint8(start) | (view.getUint8(start + (size >> 1)) << 8) | (view.getUint8(start + size - 1) << 16);
+}
+
+/** Only its high bits are well mixed. */
+function hashOfBytes(view: DataView, start: number, size: number): number {
+  let hash = Math.imul(lastWord(view, start, size), 0x9e3779b1);
+  for (let at = 0; at < size - 4; at += 4) {
+    hash = Math.imul((hash >>> 15) ^ hash ^ view.getInt32(start + at, true), 0x9e3779b1);
+  }
+  return hash;
+}
+
+function areSame(view: DataView, one: number, other: number, size: number): boolean {
+  for (let at = 0; at < size - 4; at += 4) {
+    if (view.getInt32(one + at, true) !== view.getInt32(other + at, true)) return false;
+  }
+  return lastWord(view, one, size) === lastWord(view, other, size);
 }

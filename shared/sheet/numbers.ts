@@ -1,21 +1,30 @@
 export const DECIMAL_MARKS = ['.', ','] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
+/** So many digits fit in a 32-bit integer, which is quicker to work with. */
+const SMALL_DIGITS = 9;
 
 /** Digits with at most one `mark`, straight from the bytes; NaN for anything else. Equal to what `Number` gives. */
 export function plainNumber(bytes: Buffer, start: number, end: number, mark: number): number {
-  let value = 0;
+  let small = 0;
   let markAt = -1;
   for (let at = start; at < end; at++) {
     const digit = bytes[at] - 48;
-    if (digit >= 0 && digit <= 9) value = value * 10 + digit;
-    else if (bytes[at] === mark && markAt < 0) markAt = at;
+    if (digit >>> 0 <= 9) small = (Math.imul(small, 10) + digit) | 0;
+    else if (digit === mark - 48 && markAt < 0) markAt = at;
     else return Number.NaN;
   }
   const digits = end - start - (markAt < 0 ? 0 : 1);
   if (digits === 0) return Number.NaN;
-  if (digits > 15) return Number(bytes.toString('latin1', start, end).replace(',', '.'));
+  if (digits > SMALL_DIGITS) return longNumber(bytes, start, end, markAt);
+  return markAt < 0 ? small : small / POWERS_OF_TEN[end - markAt - 1];
+}
+
+function longNumber(bytes: Buffer, start: number, end: number, markAt: number): number {
+  if (end - start >= POWERS_OF_TEN.length) return Number(bytes.toString('latin1', start, end).replace(',', '.'));
+  let value = 0;
+  for (let at = start; at < end; at++) if (at !== markAt) value = value * 10 + bytes[at] - 48;
   return markAt < 0 ? value : value / POWERS_OF_TEN[end - markAt - 1];
 }
 

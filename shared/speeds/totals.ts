@@ -55,7 +55,9 @@ export function totalsOf(snapshot: Table, span: number): Totals {
     column,
   );
   const exposed = Array.from({ length: PSA_PLATEAU + span - 1 }, () => new Sum());
-  statusesOf(snapshot).forEach((status, row) => {
+  const statuses = statusesOf(snapshot);
+  for (let row = 0; row < statuses.length; row++) {
+    const status = statuses[row];
     if (rowsSeen[row] > 1) totals.openingLoans++;
     if (status === ACTIVE) totals.closingLoans++;
     else if (status === PREPAID || status === REFINANCED) totals.payoffs++;
@@ -63,6 +65,6 @@ export function totalsOf(snapshot: Table, span: number): Totals {
     else if (status === REMOVED) totals.removals++;
     if (age[row] >= 1)
       exposed[Math.min(age[row], exposed.length) - 1].add(opening[row] - removed[row] - scheduled[row]);
-  });
+  }
   return { ...totals, exposedByAge: exposed.map((sum) => sum.value) };
 }

@@ -18,7 +18,8 @@ function addTo(sums: BookRateSums, key: string, rates: number, loans: number): v
   sums[key][1] += loans;
 }
 
-export function addBookRates(sums: BookRateSums, rows: Table, counts: (row: number) => boolean): void {
+export function bookRateSums(rows: Table, counts: (row: number) => boolean): BookRateSums {
+  const sums: BookRateSums = {};
   const amortization = positionsIn(AMORTIZATIONS, rows, 'amortization', ANNUITY);
   const [month, rate, reset, maturity, origination, term] = [
     'as_of',
@@ -35,14 +36,19 @@ export function addBookRates(sums: BookRateSums, rows: Table, counts: (row: numb
     const fixedUntil = endOfFixedRate(reset[row], end, addMonths(month[row] as Month, 1));
     if (fixedUntil) addTo(sums, bookRateKey(AMORTIZATIONS[amortization[row]], fixedUntil - month[row]), rate[row], 1);
   }
+  return sums;
+}
+
+export function addBookRates(parts: readonly BookRateSums[]): BookRateSums {
+  const sums: BookRateSums = {};
+  for (const [key, [rates, loans]] of parts.flatMap((part) => Object.entries(part))) addTo(sums, key, rates, loans);
+  return sums;
 }
 
 /** The mean rates of several tapes' loans together. */
 export function meanBookRates(tapes: readonly BookRateSums[]): Record<string, number> {
-  const sums: BookRateSums = {};
-  for (const [key, [rates, loans]] of tapes.flatMap((tape) => Object.entries(tape))) addTo(sums, key, rates, loans);
   return Object.fromEntries(
-    Object.entries(sums).map(([key, [rates, loans]]) => [key, Number((rates / loans).toFixed(8))]),
+    Object.entries(addBookRates(tapes)).map(([key, [rates, loans]]) => [key, Number((rates / loans).toFixed(8))]),
   );
 }
 

@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import type { Month } from '../calendar/month.ts';
 import { StoredMonth } from '../calendar/stored.ts';
+import { traceableRows } from '../loan/absence.ts';
 import { ACTIVE, reportedStatuses, SET_ASIDE } from '../loan/status.ts';
-import { RowsDigest } from '../table/digest.ts';
-import { Sum } from '../table/sum.ts';
+import { digestOfRows, joinDigests, type RowsDigest } from '../table/digest.ts';
+import { rowsWhere } from '../table/rows.ts';
+import { Sum, sumFields } from '../table/sum.ts';
 import { numbersOf, type Table } from '../table/table.ts';
-import { addBookRates, BookRateSums } from './book-rates.ts';
+import { addBookRates, BookRateSums, bookRateSums } from './book-rates.ts';
 
 /** What one tape says about one month: enough to plan the month, and to check it once it is rolled forward. */
 export const MonthProfile = z.object({
@@ -26,38 +28,34 @@ export const MonthProfile = z.object({
 
 export type MonthProfile = z.infer<typeof MonthProfile>;
 
-/** Builds the profile of rows that come in batches, with no loan among them twice. */
-export class Profiler {
-  rows = 0;
-  duplicates = 0;
-  readonly digest = new RowsDigest();
-  private exits = 0;
-  private setAside = 0;
-  private readonly balance = new Sum();
-  private readonly bookRates?: BookRateSums;
+/** What some of a month's rows, with no loan among them twice, add to its profile. */
+export interface Tally extends Omit<MonthProfile, 'month' | 'digest' | 'untraceable'> {
+  digest: RowsDigest;
+}
 
-  constructor(withBookRates: boolean) {
-    if (withBookRates) this.bookRates = {};
+export function tallyOf(rows: Table, withBookRates: boolean, hashes?: Int32Array): Tally {
+  const statuses = reportedStatuses(rows);
+  const balances = numbersOf(rows, 'balance');
+  const counts = { rows: statuses.length, exits: 0, setAside: 0, duplicates: 0 };
+  const balance = new Sum();
+  for (let row = 0; row < statuses.length; row++) {
+    if (statuses[row] === SET_ASIDE) counts.setAside++;
+    else if (statuses[row] !== ACTIVE) counts.exits++;
+    else if (!Number.isNaN(balances[row])) balance.add(balances[row]);
   }
+  const bookRates = withBookRates ? bookRateSums(rows, (row) => statuses[row] === ACTIVE) : undefined;
+  return { ...counts, balance: balance.value, digest: digestOfRows(rows, 'line', hashes), bookRates };
+}
 
-  add(rows: Table, hashes?: Int32Array): void {
-    const statuses = reportedStatuses(rows);
-    const balance = numbersOf(rows, 'balance');
-    for (let row = 0; row < statuses.length; row++) {
-      if (statuses[row] === SET_ASIDE) this.setAside++;
-      else if (statuses[row] !== ACTIVE) this.exits++;
-      else if (!Number.isNaN(balance[row])) this.balance.add(balance[row]);
-    }
-    this.rows += statuses.length;
-    this.digest.add(rows, 'line', hashes);
-    if (this.bookRates) addBookRates(this.bookRates, rows, (row) => statuses[row] === ACTIVE);
-  }
-
-  /** `strays` are the set-aside rows that may belong to the month but name no loan, or no month. */
-  profile(month: Month, strays: Table, untraceable: number): MonthProfile {
-    this.digest.add(strays, 'line');
-    const { rows, exits, setAside, duplicates, bookRates } = this;
-    const balance = this.balance.value;
-    return { month, digest: this.digest.value, rows, exits, setAside, duplicates, untraceable, balance, bookRates };
-  }
+/** `strays` are the set-aside rows that may belong to the month but name no loan, or no month. */
+export function profileOf(month: Month, tallies: readonly Tally[], strays: Table): MonthProfile {
+  const isTraceable = traceableRows(strays);
+  const bookRates = tallies.map((tally) => tally.bookRates).filter((sums) => sums !== undefined);
+  return {
+    month,
+    digest: joinDigests([...tallies.map(({ digest }) => digest), digestOfRows(strays, 'line')]),
+    ...sumFields({ rows: 0, exits: 0, setAside: 0, duplicates: 0, balance: 0 }, tallies),
+    untraceable: rowsWhere(strays.ids.length, (row) => !isTraceable(row)).length,
+    bookRates: bookRates.length > 0 ? addBookRates(bookRates) : undefined,
+  };
 }

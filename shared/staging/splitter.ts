@@ -1,63 +1,72 @@
-import { wideHashes } from '../table/digest.ts';
-import { isBlankId } from '../table/ids.ts';
-import { concatTables } from '../table/rows.ts';
-import { numbersOf, type Table } from '../table/table.ts';
-import { Profiler } from './profile.ts';
+import type { ObjectStore } from '../store/ports.ts';
+import type { Table } from '../table/table.ts';
+import { type Part, type StoredSegment, type StorePart, storePart } from './part.ts';
+import type { Tally } from './profile.ts';
 import { RepeatWatch } from './repeats.ts';
-import type { Group, StagedRows } from './segments.ts';
+import type { Group, Segment } from './segments.ts';
 
 /** Cells held in memory before they are stored as a part. */
 const CELLS_PER_PART = 4_000_000;
+/** Parts that may be on their way to the store while the tape is read on. */
+const PARTS_UNDER_WAY = 2;
 
-/** Splits a tape's batches by month and shard as they come, and profiles each month. */
+/** Gathers a tape's batches into parts as they come, has each stored, and keeps what was found in them. */
 export class Splitter {
-  readonly profilers = new Map<Group, Profiler>();
+  readonly segments: Segment[] = [];
+  readonly tallies = new Map<Group, Tally[]>();
   readonly repeats = new RepeatWatch();
-  private readonly staged: StagedRows;
-  private readonly withBookRates: boolean;
-  private batches: Table[] = [];
+  private readonly storeHere: StorePart;
+  private readonly storeAside: StorePart;
+  private readonly underWay: Promise<StoredSegment[]>[] = [];
+  private part: Part;
   private cells = 0;
 
-  constructor(staged: StagedRows, withBookRates: boolean) {
-    this.staged = staged;
-    this.withBookRates = withBookRates;
+  /** `storeAside` gets all parts but the last. */
+  constructor(objects: ObjectStore, place: Pick<Part, 'folder' | 'withBookRates'>, storeAside?: StorePart) {
+    this.storeHere = (part) => storePart(objects, part);
+    this.storeAside = storeAside ?? this.storeHere;
+    this.part = { ...place, index: 0, batches: [] };
   }
 
   async add(batch: Table): Promise<void> {
-    this.batches.push(batch);
+    this.part.batches.push(batch);
     this.cells += batch.ids.length * (batch.columns.size + 1);
-    if (this.cells >= CELLS_PER_PART) await this.flush();
+    if (this.cells < CELLS_PER_PART) return;
+    await this.collect(PARTS_UNDER_WAY - 1);
+    this.send(this.storeAside);
   }
 
-  async flush(): Promise<void> {
-    const table = concatTables(this.batches);
-    this.batches = [];
+  async finish(): Promise<void> {
+    if (this.cells > 0) this.send(this.storeHere);
+    await this.collect(0);
+  }
+
+  /** Waits until nothing more will be written, whether or not it was. */
+  async stop(): Promise<void> {
+    await Promise.allSettled(this.underWay);
+  }
+
+  private send(store: StorePart): void {
+    const stored = store(this.part);
+    // A failure is thrown when the part is collected.
+    stored.catch(() => {});
+    this.underWay.push(stored);
+    this.part = { ...this.part, index: this.part.index + 1, batches: [] };
     this.cells = 0;
-    if (table.ids.length === 0) return;
-    await this.staged.addPart(table, groupsOf(table), (group, rows) => {
-      const profiler = this.profilers.get(group) ?? new Profiler(this.withBookRates);
-      this.profilers.set(group, profiler);
-      const hashes = wideHashes(rows.ids);
-      profiler.add(rows, hashes);
-      if (group !== 'strays') this.repeats.add(group, hashes);
-    });
   }
-}
 
-function groupsOf(table: Table): Map<Group, number[]> {
-  const months = table.columns.has('as_of') ? numbersOf(table, 'as_of') : undefined;
-  const groups = new Map<Group, number[]>();
-  let current: Group | undefined;
-  let rows: number[] = [];
-  for (let row = 0; row < table.ids.length; row++) {
-    const isStray = isBlankId(table.ids, row) || (months && Number.isNaN(months[row]));
-    const group = isStray ? 'strays' : months ? months[row] : 'static';
-    if (group !== current) {
-      current = group;
-      rows = groups.get(group) ?? [];
-      groups.set(group, rows);
+  /** In the order of the parts, so that the same file gives the same manifest. */
+  private async collect(left: number): Promise<void> {
+    while (this.underWay.length > left) {
+      for (const { segment, tally, hashes } of (await this.underWay.shift()) ?? []) {
+        const { group } = segment;
+        this.segments.push(segment);
+        if (group === 'strays') continue;
+        const tallies = this.tallies.get(group) ?? [];
+        this.tallies.set(group, tallies);
+        tallies.push(tally);
+        this.repeats.add(group, hashes);
+      }
     }
-    rows.push(row);
   }
-  return groups;
 }

@@ -1,16 +1,18 @@
 import { formatMonth, type Month } from '../calendar/month.ts';
 import type { Problem } from '../errors/errors.ts';
-import { traceableRows } from '../loan/absence.ts';
 import { type Conflict, uniqueRows } from '../loan/duplicates.ts';
 import { allShards, shardCountFor } from '../loan/shard.ts';
 import type { ObjectStore } from '../store/ports.ts';
+import { joinDigests } from '../table/digest.ts';
 import { counted, percent, whole } from '../table/format.ts';
-import { filterRows, rowsWhere } from '../table/rows.ts';
+import { filterRows } from '../table/rows.ts';
+import { sumOf } from '../table/sum.ts';
 import { numbersOf, type Table } from '../table/table.ts';
-import type { TapeFile, TapeReading } from '../tape/contents.ts';
+import type { Detection, TapeFile, TapeReading } from '../tape/contents.ts';
 import { readTape } from '../tape/read.ts';
 import type { TapeSettings } from '../tape/settings.ts';
-import { type MonthProfile, Profiler } from './profile.ts';
+import type { StorePart } from './part.ts';
+import { type MonthProfile, profileOf, type Tally, tallyOf } from './profile.ts';
 import { type Group, StagedRows } from './segments.ts';
 import { Splitter } from './splitter.ts';
 
@@ -37,32 +39,33 @@ export async function stageTape(
   folder: string,
   file: TapeFile,
   settings: TapeSettings & { bookRate?: boolean },
-  onDetected?: Parameters<typeof readTape>[3],
+  { onDetected, storeAside }: { onDetected?: (detection: Detection) => void; storeAside?: StorePart },
 ): Promise<StagedTape> {
   const withBookRates = settings.bookRate ?? false;
-  const staged = new StagedRows(objects, folder);
-  const splitter = new Splitter(staged, withBookRates);
+  const splitter = new Splitter(objects, { folder, withBookRates }, storeAside);
   let earliest = Number.POSITIVE_INFINITY;
   const sink = (batch: Table) => {
     if (!batch.columns.has('as_of'))
       for (const month of numbersOf(batch, 'origination')) earliest = Math.min(earliest, month);
     return splitter.add(batch);
   };
-  const reading = await readTape(file, settings, sink, onDetected);
-  await splitter.flush();
+  const reading = await readTape(file, settings, sink, onDetected)
+    .then((read) => splitter.finish().then(() => read))
+    .finally(() => splitter.stop());
 
-  const { profilers } = splitter;
+  const { tallies } = splitter;
+  const staged = new StagedRows(objects, folder, splitter.segments);
   const tape: StagedTape = { ...reading, problems: [...reading.problems], duplicates: 0, months: [] };
   for (const group of splitter.repeats.suspects()) {
-    const profiler = new Profiler(withBookRates);
-    await countOnce(staged, group, profilers.get(group)?.rows ?? 0, profiler, (conflict) => {
+    const rows = sumOf((tallies.get(group) ?? []).map((tally) => tally.rows));
+    const recounted = await countOnce(staged, group, rows, withBookRates, (conflict) => {
       if (conflict.wasSetAside) return;
       tape.setAside++;
       if (tape.problems.length < reading.problems.length + MOST_CONFLICTS)
         tape.problems.push(conflictProblem(file, conflict));
     });
-    profilers.set(group, profiler);
-    tape.duplicates += profiler.duplicates;
+    tallies.set(group, recounted);
+    tape.duplicates += sumOf(recounted.map(({ duplicates }) => duplicates));
   }
   tape.problems.sort((one, other) => (one.line ?? 0) - (other.line ?? 0));
   tape.rejection = tooManyBadRows(tape, file, settings);
@@ -70,10 +73,10 @@ export async function stageTape(
 
   if (tape.kind === 'static') {
     const from = Number.isFinite(earliest) ? ((earliest - MONTHS_BEFORE_ORIGINATION) as Month) : undefined;
-    tape.statics = { digest: profilers.get('static')?.digest.value ?? '', from };
+    tape.statics = { digest: joinDigests((tallies.get('static') ?? []).map(({ digest }) => digest)), from };
   } else {
-    if (tape.rows === 0 && tape.statedMonth !== undefined) profilers.set(tape.statedMonth, new Profiler(false));
-    tape.months = monthProfiles(profilers, await staged.read('strays', EVERY_LOAN));
+    if (tape.rows === 0 && tape.statedMonth !== undefined) tallies.set(tape.statedMonth, []);
+    tape.months = monthProfiles(tallies, await staged.read('strays', EVERY_LOAN));
     tape.holds = [...tape.holds, ...tape.months.flatMap((month) => thinMonth(month, file, settings) ?? [])];
   }
   await staged.finish();
@@ -90,26 +93,23 @@ async function countOnce(
   staged: StagedRows,
   group: Group,
   rowCount: number,
-  profiler: Profiler,
+  withBookRates: boolean,
   onConflict: (conflict: Conflict) => void,
-): Promise<void> {
+): Promise<Tally[]> {
+  const tallies: Tally[] = [];
   for (const shard of allShards(shardCountFor(rowCount, ROWS_IN_MEMORY))) {
     const { rows, duplicates, conflicts } = uniqueRows(await staged.read(group, shard));
-    profiler.add(rows);
-    profiler.duplicates += duplicates;
+    tallies.push({ ...tallyOf(rows, withBookRates), duplicates });
     conflicts.forEach(onConflict);
   }
+  return tallies;
 }
 
-function monthProfiles(profilers: ReadonlyMap<Group, Profiler>, allStrays: Table): MonthProfile[] {
-  return [...profilers]
-    .flatMap(([group, profiler]) => {
-      if (typeof group !== 'number') return [];
-      const strays = straysOf(allStrays, group as Month);
-      const isTraceable = traceableRows(strays);
-      return profiler.profile(group as Month, strays, rowsWhere(strays.ids.length, (row) => !isTraceable(row)).length);
-    })
-    .sort((one, other) => one.month - other.month);
+function monthProfiles(tallies: ReadonlyMap<Group, Tally[]>, strays: Table): MonthProfile[] {
+  const months = [...tallies.keys()].filter((group) => typeof group === 'number') as Month[];
+  return months
+    .sort((one, other) => one - other)
+    .map((month) => profileOf(month, tallies.get(month) ?? [], straysOf(strays, month)));
 }
 
 function conflictProblem(file: TapeFile, { id, line, otherLine, column }: Conflict): Problem {

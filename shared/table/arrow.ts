@@ -83,11 +83,23 @@ function columnFromArrow(batch: AnyBatch, type: DataType): Column {
 
 /** An Arrow IPC stream, with the ids as `loan_id`. Missing text is null, and a missing number stays NaN. */
 export function encodeTable(table: Table): Uint8Array {
+  return Buffer.concat(encodeInPieces(table));
+}
+
+/** The same stream, with the columns not yet copied into it. */
+export function encodeInPieces(table: Table): Uint8Array[] {
   const columns: [string, ArrowColumn<unknown>][] = [[ID_COLUMN, idsToArrow(table.ids)]];
   for (const [name, column] of table.columns) {
     columns.push([name, isText(column) ? textToArrow(column) : numbersToArrow(column)]);
   }
-  return tableToIPC(tableFromColumns(columns), { format: 'stream' }) as Uint8Array;
+  const pieces: Uint8Array[] = [];
+  const sink = {
+    write: (bytes: Uint8Array) => void pieces.push(bytes),
+    pad: (size: number) => void pieces.push(new Uint8Array(size)),
+    finish: () => null,
+  };
+  tableToIPC(tableFromColumns(columns), { format: 'stream', sink });
+  return pieces;
 }
 
 /** The message that such a stream begins with: a marker, a size, and the schema. */

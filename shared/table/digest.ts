@@ -60,29 +60,31 @@ function addText(sums: Int32Array, { codes, values }: TextColumn, seed: number):
 }
 
 /**
- * 64 bits that stand for a set of rows, whatever the order of the rows and columns and however they came in batches.
- * It tells whether a month's data changed; it is no defence against forgery.
+ * 64 bits that stand for a set of rows, whatever the order of the rows and columns. It tells whether a month's data
+ * changed; it is no defence against forgery.
  */
-export class RowsDigest {
-  private readonly words = new Int32Array(2);
+export type RowsDigest = readonly [high: number, low: number];
 
-  add({ ids, columns }: Table, ignoredColumn: string, hashes = wideHashes(ids)): void {
-    const sums = new Int32Array(2 * ids.length);
-    for (const [name, column] of columns) {
-      if (name === ignoredColumn) continue;
-      if (isText(column)) addText(sums, column, hashOfId(name) | 0);
-      else addNumbers(sums, column, hashOfId(name) | 0);
-    }
-    const { words } = this;
-    for (let at = 0; at < sums.length; at += 2) {
-      const low = mix(sums[at] ^ hashes[at]);
-      const high = mix((sums[at + 1] + low + hashes[at + 1]) | 0);
-      words[0] += high;
-      words[1] += mix((low + high) | 0);
-    }
+export function digestOfRows({ ids, columns }: Table, ignoredColumn: string, hashes = wideHashes(ids)): RowsDigest {
+  const sums = new Int32Array(2 * ids.length);
+  for (const [name, column] of columns) {
+    if (name === ignoredColumn) continue;
+    if (isText(column)) addText(sums, column, hashOfId(name) | 0);
+    else addNumbers(sums, column, hashOfId(name) | 0);
   }
+  let highs = 0;
+  let lows = 0;
+  for (let at = 0; at < sums.length; at += 2) {
+    const low = mix(sums[at] ^ hashes[at]);
+    const high = mix((sums[at + 1] + low + hashes[at + 1]) | 0);
+    highs = (highs + high) | 0;
+    lows = (lows + mix((low + high) | 0)) | 0;
+  }
+  return [highs, lows];
+}
 
-  get value(): string {
-    return Array.from(this.words, (word) => (word >>> 0).toString(16).padStart(8, '0')).join('');
-  }
+/** The digest of all the batches' rows together, in hexadecimal. It is the same however they were split. */
+export function joinDigests(batches: readonly RowsDigest[]): string {
+  const wordAt = (at: number) => batches.reduce((sum, digest) => (sum + digest[at]) >>> 0, 0);
+  return [0, 1].map((at) => wordAt(at).toString(16).padStart(8, '0')).join('');
 }

@@ -12,7 +12,10 @@ import {
 /** The numbers at `rows`; a row of -1 gives NaN. */
 export function takeNumbers(numbers: Float64Array, rows: Int32Array): Float64Array {
   const taken = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) taken[at] = rows[at] < 0 ? Number.NaN : numbers[rows[at]];
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    taken[at] = row < 0 ? Number.NaN : numbers[row];
+  }
   return taken;
 }
 
@@ -67,44 +70,55 @@ export function filterRows(table: Table, keep: (row: number) => boolean): Table 
   return rows.length === table.ids.length ? table : takeRows(table, rows);
 }
 
-/** Stacks tables. A column that is text in any of them becomes text. */
-export function concatTables(all: readonly Table[]): Table {
+/**
+ * Stacks tables. A column that is text in any of them becomes text. With `order`, which holds each stacked row once,
+ * it gives what `takeRows` would make of the stack, in one pass.
+ */
+export function concatTables(all: readonly Table[], order?: Int32Array): Table {
   const tables = all.filter((table) => table.ids.length > 0);
-  if (tables.length === 1) return tables[0];
+  if (tables.length === 1 && !order) return tables[0];
   const ids = concatIds(tables.map((table) => table.ids));
+  const places = order && placesOf(order);
   const columns = new Map<string, Column>();
   for (const name of new Set(tables.flatMap((table) => [...table.columns.keys()]))) {
     const parts = tables.map((table) => table.columns.get(name) ?? missingNumbers(table.ids.length));
-    columns.set(name, parts.some(isText) ? concatText(parts, ids.length) : concatNumbers(parts, ids.length));
+    columns.set(name, (parts.some(isText) ? concatText : concatNumbers)(parts, ids.length, places));
   }
-  return { ids, columns };
+  return { ids: order ? takeIds(ids, order) : ids, columns };
 }
 
-function concatNumbers(parts: readonly Column[], length: number): Float64Array {
+function placesOf(order: Int32Array): Int32Array {
+  const places = new Int32Array(order.length);
+  for (let at = 0; at < order.length; at++) places[order[at]] = at;
+  return places;
+}
+
+function concatNumbers(parts: readonly Column[], length: number, places?: Int32Array): Float64Array {
   const numbers = new Float64Array(length);
   let offset = 0;
   for (const part of parts) {
     if (isText(part)) continue;
-    numbers.set(part, offset);
+    if (places) placeNumbers(part, places.subarray(offset), numbers);
+    else numbers.set(part, offset);
     offset += part.length;
   }
   return numbers;
 }
 
-function concatText(parts: readonly Column[], length: number): TextColumn {
+function placeNumbers(numbers: Float64Array, places: Int32Array, into: Float64Array): void {
+  for (let row = 0; row < numbers.length; row++) into[places[row]] = numbers[row];
+}
+
+function concatText(parts: readonly Column[], length: number, places?: Int32Array): TextColumn {
   const dictionary = new Dictionary();
   const codes = new Int32Array(length);
   let offset = 0;
   for (const part of parts) {
-    const text = isText(part) ? part : numbersAsText(part);
-    const recoded = Int32Array.from(text.values, (value) => dictionary.codeOf(value));
-    if (recoded.every((code, at) => code === at)) codes.set(text.codes, offset);
-    else recode(text.codes, recoded, codes.subarray(offset));
-    offset += text.codes.length;
+    const { codes: own, values } = isText(part) ? part : numbersAsText(part);
+    const recoded = Int32Array.from(values, (value) => dictionary.codeOf(value));
+    for (let row = 0; row < own.length; row++, offset++) {
+      codes[places ? places[offset] : offset] = own[row] < 0 ? -1 : recoded[own[row]];
+    }
   }
   return { codes, values: dictionary.values };
-}
-
-function recode(codes: Int32Array, recoded: Int32Array, into: Int32Array): void {
-  for (let row = 0; row < codes.length; row++) into[row] = codes[row] < 0 ? -1 : recoded[codes[row]];
 }

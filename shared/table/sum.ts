@@ -16,7 +16,7 @@ export class Sum {
 
 export function sumOf(terms: ArrayLike<number>): number {
   const sum = new Sum();
-  for (let at = 0; at < terms.length; at++) sum.add(terms[at]);
+  for (let at = 0; at < terms.length; at++) if (terms[at] !== 0) sum.add(terms[at]);
   return sum.value;
 }
 

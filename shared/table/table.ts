@@ -20,6 +20,10 @@ export function emptyTable(): Table {
   return { ids: blankIds(0), columns: new Map() };
 }
 
+export function withColumns({ ids, columns }: Table, names: readonly string[]): Table {
+  return { ids, columns: new Map([...columns].filter(([name]) => names.includes(name))) };
+}
+
 export function isText(column: Column): column is TextColumn {
   return !(column instanceof Float64Array);
 }

@@ -4,7 +4,7 @@ import { compareText } from '../../../shared/loan/order.ts';
 import { hashAt, hashOfId } from '../../../shared/loan/shard.ts';
 import { decodeTable, encodeTable } from '../../../shared/table/arrow.ts';
 import { csvText } from '../../../shared/table/csv.ts';
-import { RowsDigest } from '../../../shared/table/digest.ts';
+import { digestOfRows, joinDigests } from '../../../shared/table/digest.ts';
 import { printable } from '../../../shared/table/format.ts';
 import { compareIds, idStrings, idsOf } from '../../../shared/table/ids.ts';
 import { concatTables } from '../../../shared/table/rows.ts';
@@ -34,9 +34,7 @@ function recordsOf(table: Table): Rows {
 }
 
 function digestOf(...batches: Rows[]): string {
-  const digest = new RowsDigest();
-  for (const batch of batches) digest.add(tableOf(batch), 'line');
-  return digest.value;
+  return joinDigests(batches.map((batch) => digestOfRows(tableOf(batch), 'line')));
 }
 
 test('any table comes back from Arrow as it went in', () => {
