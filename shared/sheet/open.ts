@@ -9,7 +9,16 @@ import { Refusal } from '../errors/errors.ts';
 import { decoding } from './damage.ts';
 import { describeSize, LIMITS, overLimit, withinUnpackedLimit } from './limits.ts';
 import { scanBlocks } from './scanner.ts';
-import { firstBytes, type HeadRow, headOf, type Sheet, type Source, type TextOptions, textSheet } from './sheet.ts';
+import {
+  continuationOf,
+  firstBytes,
+  type HeadRow,
+  headOf,
+  type Sheet,
+  type Source,
+  type TextOptions,
+  textSheet,
+} from './sheet.ts';
 import { TRANSCRIPT_DELIMITER } from './transcript.ts';
 import { wordsOf } from './words.ts';
 
@@ -50,7 +59,8 @@ export async function withSheet<Result>(
   const opener = new Opener(file.name, await sizeOf(file), options);
   try {
     const sheets = await opener.sheetsIn({ source: fileSource(file.path), path: file.path, wrappers: [] });
-    return await use(choose(sheets, file.name, options.sheet, isWanted));
+    const sheet = choose(sheets, file.name, options.sheet, isWanted);
+    return await use({ ...sheet, continuedIn: options.sheet ? undefined : continuationOf(sheet, sheets)?.part });
   } finally {
     await opener.close();
   }

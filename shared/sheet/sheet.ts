@@ -18,6 +18,8 @@ export interface Sheet {
   file: string;
   /** Its name as a worksheet, or as a member of an archive. */
   part?: string;
+  /** Another part of the file that seems to hold more of its rows, and is not read. */
+  continuedIn?: string;
   /** How it is stored, from the outside in: "gzip", "text in utf-8", "separated by commas". */
   form: string[];
   /** The first rows that are not empty. */
@@ -95,6 +97,22 @@ export function usualWidth(rows: readonly HeadRow[]): { width: number; rows: num
   for (const { cells } of rows) if (cells.length > 1) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   const [width = 1, count = 0] = [...counts].sort((one, other) => other[1] - one[1] || other[0] - one[0])[0] ?? [];
   return { width, rows: count };
+}
+
+/** What `split` leaves, or the overflow of a full worksheet: a table that begins with a row like this one's. */
+export function continuationOf(sheet: Sheet, all: readonly Sheet[]): Sheet | undefined {
+  const hasDigit = (cell = '') => /\d/.test(cell);
+  const { width } = usualWidth(sheet.head);
+  const example = sheet.head
+    .slice(0, 20)
+    .findLast(({ cells }) => cells.length === width && cells.filter(hasDigit).length > 2);
+  return all.find(({ head }) => {
+    if (!example || head === sheet.head) return false;
+    // A file that was split by size begins in the middle of a row.
+    const [first] = head.length > 1 && head[0].cells.length < width ? head.slice(1) : head;
+    const unlike = example.cells.filter((cell, column) => hasDigit(cell) !== hasDigit(first?.cells[column]));
+    return first?.cells.length <= width && first.cells.filter(hasDigit).length > 2 && unlike.length <= width / 4;
+  });
 }
 
 /** Of the delimiters that split most rows alike, the one that gives most cells. Commas come last: they may be decimal. */

@@ -97,6 +97,13 @@ class TapePass {
     const lacks = firstLack(plan, sheet.file);
     const counts = { rows: 0, setAside: 0, problems: [], holds: [], warnings: [] };
     this.reading = { kind, layout, reportsExits, ...(lacks && { lacks }), ...counts };
+    if (sheet.continuedIn !== undefined) {
+      this.reading.holds.push({
+        file: sheet.file,
+        reason: `"${sheet.continuedIn}" seems to hold more rows of "${sheet.part}", with no header, and was not read`,
+        cure: 'Send all the rows as one CSV, or release the tape if those are no loans of it.',
+      });
+    }
     if (kind === 'monthly' && !planned(plan, 'as_of')) this.reading.statedMonth = month ?? this.refuseUndated();
   }
 

@@ -110,7 +110,9 @@ export class Sieve {
     if (isAligned ? dates < 2 && isLabelled(id, filled) : TOTAL.test(filled[0]) && filled.length < this.plan.width) {
       return 'total';
     }
-    if (!isAtEnd) return 'loan';
+    // The last borrower may be called Max.
+    const hasLoanCells = isAligned && /\d/.test(id) && dates >= Math.min(this.dates.length, 2);
+    if (!isAtEnd || (hasLoanCells && filled[0] !== id)) return 'loan';
     const mayBeCut = block.endsOpen && row === block.length - 1;
     if (isClosingNote(filled, !isAligned && !mayBeCut)) return 'other';
     return isAligned && id === '' && dates === 0 ? 'total' : 'loan';

@@ -11,6 +11,19 @@ const utf16 = (text: string) => Buffer.from(text, 'utf16le');
 const windows1252 = (text: string) => Buffer.from(text.replace('Œ', '\x8c'), 'latin1');
 const withHeader = (header: string) => CLEAN.replace(HEADER.join(), header);
 
+test('a last borrower whose name is a word for a summary is still a loan', async () => {
+  const names = ['name', 'Ann', 'Bob', 'Max'];
+  const { loans } = await read(delimited(TABLE.map((row, at) => [names[at], ...row])));
+  expect(loans).toMatchObject(LOANS);
+});
+
+test('a tape that goes on in another file of its zip, with no header, is held', async () => {
+  const split = zipOf({ xaa: delimited(TABLE.slice(0, 3)), xab: delimited(TABLE.slice(3)) });
+  expect((await read(split)).holds).toMatchObject([{ reason: expect.stringMatching(/"xab".*more rows of "xaa"/) }]);
+  const summary = delimited([HEADER.map((_, at) => 'ABCDEFGH'[at]), CELLS[0]]);
+  expect((await read(zipOf({ tape: CLEAN, summary }))).holds).toEqual([]);
+});
+
 describe('a tape gives the same loans as a clean one', () => {
   test.each<[string, string | Uint8Array]>([
     ['with tabs', delimited(TABLE, '\t')],
