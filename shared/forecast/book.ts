@@ -19,10 +19,6 @@ export function columnsFor(model: HazardModel): string[] {
   return [...new Set([...PROJECTED_COLUMNS, ...model.columns])];
 }
 
-export function withColumns(loans: Table, names: readonly string[]): Table {
-  return { ids: loans.ids, columns: new Map([...loans.columns].filter(([name]) => names.includes(name))) };
-}
-
 /** Hands `work` the loans a block at a time, with the block's first row. Its columns are recycled afterwards. */
 export function forEachBlock(loans: Table, work: (block: Table, first: number) => void, size = CHUNK): void {
   const { length } = loans.ids;

@@ -1,11 +1,11 @@
 import { addMonths, type Month } from '../calendar/month.ts';
 import type { Hazards } from '../models/model.ts';
 import { rowsWhere, takeNumbers, takeRows } from '../table/rows.ts';
-import { numbersOf, type Table } from '../table/table.ts';
+import { numbersOf, type Table, withColumns } from '../table/table.ts';
 import { vectorLoop } from '../vector/loop.ts';
 import { newColumn, recycling } from '../vector/memory.ts';
 import { Advances } from './advances.ts';
-import { columnsFor, forEachBlock, withColumns } from './book.ts';
+import { columnsFor, forEachBlock } from './book.ts';
 import { Cohort, type Conditions, LONGEST_HORIZON } from './cohort.ts';
 import { type Flows, trimFlows, zeroFlows } from './flows.ts';
 import { type Penalties, penaltiesOf } from './penalty.ts';

@@ -2,10 +2,10 @@ import { addMonths, type Month } from '../calendar/month.ts';
 import { HALF_A_CENT } from '../loan/schedule.ts';
 import { type Market, marketThrough } from '../market/market.ts';
 import type { HazardModel } from '../models/model.ts';
-import type { Table } from '../table/table.ts';
+import { type Table, withColumns } from '../table/table.ts';
 import { vectorLoop } from '../vector/loop.ts';
 import { newColumn } from '../vector/memory.ts';
-import { columnsFor, forEachBlock, withColumns } from './book.ts';
+import { columnsFor, forEachBlock } from './book.ts';
 import { Cohort, type Conditions } from './cohort.ts';
 
 const SCORES = ['hazard', 'default_hazard', 'expected_prepaid', 'prepay_12m'];

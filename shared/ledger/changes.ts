@@ -36,7 +36,7 @@ export interface QueuedChange {
 export const DEFAULT_SOURCE = 'default';
 
 /** `sequencer` is S3's, which orders writes of one key within the second that its events are timed to. */
-export interface Moment {
+interface Moment {
   time: number;
   sequencer?: string;
 }

@@ -21,7 +21,7 @@ export interface MonthOfLoans {
   settings: LoanSettings;
 }
 
-export interface AdvancedLoans {
+interface AdvancedLoans {
   /** The month's snapshot, still to be scored. The columns named in `carried` hold last month's values. */
   snapshot: Table;
   sources: SourceSigns[];

@@ -5,7 +5,7 @@ import { counted, percent, whole } from '../table/format.ts';
 import type { SourceInput } from './plan.ts';
 
 /** One source's month, and the shares of its loans that vanished in the months before, oldest first. */
-export interface Evidence extends SourceSigns {
+interface Evidence extends SourceSigns {
   month: Month;
   span: number;
   input: SourceInput;

@@ -47,7 +47,7 @@ export const MonthPlan = z.object({
 export type MonthPlan = z.infer<typeof MonthPlan>;
 
 /** From which month on a tape is not used, and why. */
-export type Stop = Omit<Objection, 'source'> & { month: Month; fingerprint?: string };
+type Stop = Omit<Objection, 'source'> & { month: Month; fingerprint?: string };
 
 export interface Plan {
   /** Every month that should be closed, given the inputs. */

@@ -9,7 +9,7 @@ import type { MonthPlan } from './plan.ts';
 import { monthWarnings } from './warnings.ts';
 
 /** The month's figures do not add up. No input should cause this: stored data is damaged, or Runoff is at fault. */
-export class OutOfBalance extends Error {
+class OutOfBalance extends Error {
   override readonly name = 'OutOfBalance';
 }
 

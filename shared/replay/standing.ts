@@ -8,7 +8,7 @@ import type { ObjectStore } from '../store/ports.ts';
 import { rejectionOf } from './offers.ts';
 import type { Plan } from './plan.ts';
 
-export interface Standing {
+interface Standing {
   state: 'unread' | 'retracted' | 'rejected' | 'held' | 'waiting' | 'in use' | 'replaced';
   /** Why it is rejected, held, or waiting for static data. */
   problems: Problem[];

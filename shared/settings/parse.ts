@@ -1,9 +1,9 @@
 import { isMap, isNode, LineCounter, parseDocument, visit } from 'yaml';
 import { Refusal } from '../errors/errors.ts';
+import { BLANK } from '../tape/draft.ts';
 import { Settings } from './settings.ts';
 
 const MANUAL = 'See docs/settings.md.';
-const BLANK = 'FILL IN';
 
 /**
  * Checks settings written as JSON or YAML, and gives them as they were written: without the defaults. A draft's blank

@@ -4,7 +4,7 @@ import type { Detection } from './contents.ts';
 import { type FieldName, fieldOf, isField, LOAN_TERMS } from './fields.ts';
 import { asMapping, type ColumnMapping, type TapeSettings } from './settings.ts';
 
-const BLANK = 'FILL IN';
+export const BLANK = 'FILL IN';
 const MOST_CODES = 50;
 
 interface Findings {

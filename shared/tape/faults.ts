@@ -2,7 +2,7 @@ import type { Problem } from '../errors/errors.ts';
 
 const LONGEST_VALUE = 200;
 
-export type Fault = Pick<Problem, 'column' | 'value' | 'reason' | 'cure'>;
+type Fault = Pick<Problem, 'column' | 'value' | 'reason' | 'cure'>;
 
 export function shortened(value: string): string {
   return value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE)}...` : value;

@@ -10,7 +10,7 @@ export const MEASURES = {
   plain: {},
 } as const satisfies Record<string, Record<string, number>>;
 
-export type Measure = keyof typeof MEASURES;
+type Measure = keyof typeof MEASURES;
 export type Unit = { [Name in Measure]: keyof (typeof MEASURES)[Name] }[Measure];
 
 export interface NumberField {
@@ -28,7 +28,7 @@ export interface MonthField {
   latestYear: number;
 }
 
-export type Field =
+type Field =
   NumberField | MonthField | { kind: 'word'; words: readonly string[] } | { kind: 'id' | 'text' | 'attribute' };
 
 const MOST_MONEY = 1e13;

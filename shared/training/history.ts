@@ -1,5 +1,4 @@
 import { addMonths, formatMonth, type Month } from '../calendar/month.ts';
-import { withColumns } from '../forecast/book.ts';
 import type { ClosedMonth } from '../ledger/closed-month.ts';
 import type { Portfolio } from '../ledger/portfolio.ts';
 import type { Shard } from '../loan/shard.ts';
@@ -9,7 +8,7 @@ import { publicationLag } from '../models/drivers/economy.ts';
 import type { MonthTotals } from '../speeds/speeds.ts';
 import { TOTALS_COLUMNS, totalsOf } from '../speeds/totals.ts';
 import { rowsWhere, takeRows } from '../table/rows.ts';
-import { numbersOf, type Table } from '../table/table.ts';
+import { numbersOf, type Table, withColumns } from '../table/table.ts';
 
 /** A closed month of the sampled loans. */
 export interface Period extends MonthTotals {
