@@ -38,7 +38,7 @@ export async function forecastOf(
     level: outlook?.level ?? null,
     representative: book.sampled ? { loans: book.projected, standardError: samplingError(plan, book) } : null,
     assumptions: assumptionsOf(plan, book),
-    warnings: [...unfitted, ...warningsOf(plan, book)],
+    warnings: [...unfitted, ...warningsOf(plan, book), ...(option?.warnings ?? [])],
     scenarios,
     band: outlook?.band(scenarios[0].months) ?? null,
     valuation: option ? { ...valuation, option } : valuation,

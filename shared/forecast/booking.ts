@@ -37,7 +37,7 @@ export type MonthSums = Record<
 >;
 
 /** A default takes the whole opening balance; a prepayment, what is left after the instalment. */
-export const bookMonth = vectorLoop<keyof MonthSums>(`
+const SUM_UP = `
   const weight = survival[row];
   const isThere = weight !== 0;
   const owed = isThere ? balance[row] : 0;
@@ -50,21 +50,30 @@ export const bookMonth = vectorLoop<keyof MonthSums>(`
   const staying = paying - leaving - refinancing;
   const kept = 1 - partialShare[row];
   const closing = left * kept;
+  const expected = weight * owed;
   const earned = isThere ? paying * owed * rate[row] * ${1 / 1200} : 0;
   const isFixed = month <= firstReset[row];
-  opening += weight * owed;
+  opening += expected;
   defaulted += defaulting * owed;
   interest += earned;
   scheduled += paying * instalment;
   full += leaving * left;
   refinanced += refinancing * left;
   partial += staying * (left - closing);
-  fixedOpening += isFixed ? weight * owed : 0;
+  fixedOpening += isFixed ? expected : 0;
   fixedInterest += isFixed ? earned : 0;
-  // A loan that has ended keeps its last balance, so that the model is never asked about a balance of zero.
+`;
+
+/** A loan that has ended keeps its last balance, so that the model is never asked about a balance of zero. */
+const MOVE_ON = `
   const goesOn = closing > 0 && staying > 0;
   survival[row] = goesOn ? staying : 0;
   balance[row] = goesOn ? closing : balance[row];
-  payment[row] = lowersPayment === 1 ? payment[row] * kept : payment[row];
   due[row] = goesOn ? ${regularDue('closing')} : due[row];
-`);
+`;
+
+/** By what a partial prepayment leaves unchanged. */
+export const BOOK_MONTH = {
+  'keep-payment': vectorLoop<keyof MonthSums>(`${SUM_UP} ${MOVE_ON}`),
+  'keep-term': vectorLoop<keyof MonthSums>(`${SUM_UP} payment[row] = payment[row] * kept; ${MOVE_ON}`),
+};

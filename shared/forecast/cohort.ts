@@ -9,7 +9,7 @@ import { MORTGAGE_RATE, readLevels } from '../models/drivers/quotes.ts';
 import type { HazardModel, Hazards, Scorer } from '../models/model.ts';
 import { numbersOf, type Table } from '../table/table.ts';
 import { CHUNK, copyOf, newColumn } from '../vector/memory.ts';
-import { adoptTerms, bookMonth, type MonthSums, scheduleIrregular } from './booking.ts';
+import { adoptTerms, BOOK_MONTH, type MonthSums, scheduleIrregular } from './booking.ts';
 import type { ForecastSettings } from './settings.ts';
 
 /** The snapshot columns that a projection reads, whatever the model. */
@@ -155,7 +155,7 @@ export class Cohort {
   /** Books the month. */
   close(month: Month, hazards: Hazards): MonthSums {
     const { size, survival, due, balance, rate, payment, accrual, firstReset } = this;
-    const sums = bookMonth(size, {
+    const sums = BOOK_MONTH[this.conditions.afterPartial](size, {
       month,
       survival,
       due,
@@ -164,7 +164,6 @@ export class Cohort {
       payment,
       accrual,
       firstReset,
-      lowersPayment: Number(this.conditions.afterPartial === 'keep-term'),
       fullHazard: hazards.full,
       refinancedHazard: hazards.refinanced,
       defaultHazard: hazards.default,
@@ -184,8 +183,9 @@ export class Cohort {
   /** Resets the rates that are due by the end of `month`. Closing a month does this. */
   reprice(month: Month): void {
     const { asOf, resets, unseenShift } = this.conditions;
-    const loans = this.resetting.slice(this.repricedAhead + 1, month - asOf + 1).flat();
-    this.repricedAhead = month - asOf;
+    const loans: number[] = [];
+    while (this.repricedAhead < month - asOf)
+      for (const loan of this.resetting[++this.repricedAhead] ?? []) loans.push(loan);
     if (loans.length === 0) return;
     const marketRates = this.marketRates(month);
     const seenRate = numbersOf(this.loans, 'rate');

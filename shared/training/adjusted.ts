@@ -27,7 +27,7 @@ export function adjustedModel(
       return (month) => {
         const { full, refinanced, partial, default: defaults } = score(month);
         const levelFactor = fadedFactor(level, month - asOf);
-        correctLevel(size, hazards, {
+        const { excessive } = correctLevel(size, hazards, {
           levelFactor,
           fulls: full,
           refinancings: refinanced,
@@ -40,18 +40,19 @@ export function adjustedModel(
             for (const row of rows) hazards[kind][row] *= factor;
           }
         }
-        if (segments.length > 0 || level.factor > 1) keepWithinOne(size, hazards);
+        if (segments.length > 0 || excessive > 0) keepWithinOne(size, hazards);
         return hazards;
       };
     },
   };
 }
 
-const correctLevel = vectorLoop(`
+const correctLevel = vectorLoop<'excessive'>(`
   full[row] = fulls[row] * levelFactor;
   refinanced[row] = refinancings[row] * levelFactor;
   partial[row] = partials[row] * levelFactor;
   default[row] = defaults[row];
+  excessive += max(full[row] + refinanced[row] + defaults[row], partial[row]) > 1 ? 1 : 0;
 `);
 
 const keepWithinOne = vectorLoop(`

@@ -7,27 +7,12 @@ type Numbers = Float64Array | Int32Array | Uint8Array;
 /** What the names in a loop's source stand for. */
 export type Bindings = Readonly<Record<string, number | Numbers | undefined>>;
 
-/** Runs over the first `rows` rows of its columns, and gives its sums. A name is looked for in `bindings`, then in `more`. */
+/** Runs over the first `rows` rows of its columns, and gives its sums. A name that `bindings` lacks is in `more`. */
 export type VectorLoop<Sum extends string = never> = (
   rows: number,
   bindings: Bindings,
   more?: Bindings,
 ) => Record<Sum, number>;
-
-type Bound = (name: string) => Bindings[string];
-
-/** A loop as it runs when each of its columns lies at one of `addresses`, or has none and is copied. */
-interface Variant extends Program {
-  addresses: (number | undefined)[];
-  run(from: number, to: number): void;
-}
-
-interface Loop {
-  stages: readonly string[];
-  columns: string[];
-  /** Block after block borrows its columns in the same order, so there are few. The latest is first. */
-  variants: Variant[];
-}
 
 /** WebAssembly is optimized once it has run for a while, so a loop that is asked for again should be the same one. */
 const loops = new Map<string, Loop>();
@@ -50,88 +35,115 @@ const MOST_VARIANTS = 16;
  */
 export function vectorLoop<Sum extends string = never>(...stages: string[]): VectorLoop<Sum> {
   let loop: Loop | undefined;
-  return (rows, bindings, more) => {
+  return (rows, bindings, more = NONE) => {
     loop ??= loopOf(stages);
-    const bound: Bound = (name) => bindings[name] ?? more?.[name];
-    return runLoop(variantFor(loop, rows, bound), rows, bound);
+    return loop.run(rows, bindings, more);
   };
 }
 
+const NONE: Bindings = {};
+
 function loopOf(stages: readonly string[]): Loop {
   const key = JSON.stringify(stages);
-  let loop = loops.get(key);
-  if (!loop) {
-    const { reads, writes } = translate(stages, new Map());
-    loop = { stages, columns: [...new Set([...reads, ...writes])].map(({ name }) => name), variants: [] };
-    if (loops.size >= MOST_LOOPS) loops.clear();
-    loops.set(key, loop);
-  }
+  const loop = loops.get(key) ?? new Loop(stages);
+  if (loops.size > MOST_LOOPS) loops.clear();
+  loops.set(key, loop);
   return loop;
 }
 
-/** An address that is written into the code costs no register and no addition. */
-function variantFor({ stages, columns, variants }: Loop, rows: number, bound: Bound): Variant {
-  const addresses = columns.map((name) => {
-    const column = arrayNamed(name, bound, rows);
-    return column.length === rows ? addressOf(column) : undefined;
-  });
-  const known = variants.find((variant) => addresses.every((address, at) => address === variant.addresses[at]));
-  if (known) return known;
-  const program = translate(stages, new Map(columns.map((name, at) => [name, addresses[at]])));
-  variants.unshift({ ...program, addresses, run: instantiate(program.routine, memory) });
-  variants.splice(MOST_VARIANTS);
-  return variants[0];
+/** A loop as it runs when each of its columns lies at one of `addresses`, or has none and is copied. */
+interface Variant {
+  addresses: (number | undefined)[];
+  program: Program;
+  run(from: number, to: number): void;
 }
 
-function runLoop(loop: Variant, rows: number, bound: Bound): Record<string, number> {
-  const space = placeConstants(loop, bound);
-  const sums: Record<string, number> = {};
-  for (const { name } of loop.sums) sums[name] = 0;
-  for (let first = 0; first < rows; first += CHUNK) {
-    const count = Math.min(rows - first, CHUNK);
-    for (const { name, address } of loop.reads) {
-      const column = arrayNamed(name, bound, rows);
-      space.set(column.length === count ? column : column.subarray(first, first + count), address);
-    }
-    const paired = count - (count % 2);
-    if (paired > 0) {
-      loop.run(0, 8 * paired);
-      for (const { name, address } of loop.sums) sums[name] += space[address] + space[address + 1];
-    }
-    if (paired < count) {
-      // The last row is paired with whatever lies after it.
-      loop.run(8 * paired, 8 * count);
-      for (const { name, address } of loop.sums) sums[name] += space[address];
-    }
-    for (const { name, address } of loop.writes) {
-      arrayNamed(name, bound, rows).set(space.subarray(address, address + count), first);
-    }
+class Loop {
+  private readonly stages: readonly string[];
+  private readonly columns: string[];
+  /** Block after block borrows its columns in the same order, so there are few. */
+  private readonly variants: Variant[] = [];
+  /** Those of the last call. */
+  private readonly addresses: Variant['addresses'] = [];
+  private latest?: Variant;
+
+  constructor(stages: readonly string[]) {
+    const { reads, writes } = translate(stages, new Map());
+    this.stages = stages;
+    this.columns = [...new Set([...reads, ...writes])].map(({ name }) => name);
   }
-  return sums;
+
+  run(rows: number, bindings: Bindings, more: Bindings): Record<string, number> {
+    const { program, run } = this.variantFor(rows, bindings, more);
+    const space = placeConstants(program, bindings, more);
+    const sums: Record<string, number> = {};
+    for (const { name } of program.sums) sums[name] = 0;
+    for (let first = 0; first < rows; first += CHUNK) {
+      const count = Math.min(rows - first, CHUNK);
+      for (const { name, address } of program.reads) {
+        const column = arrayNamed(name, bindings, more, rows);
+        space.set(column.length === count ? column : column.subarray(first, first + count), address);
+      }
+      const paired = count - (count % 2);
+      if (paired > 0) {
+        run(0, 8 * paired);
+        for (const { name, address } of program.sums) sums[name] += space[address] + space[address + 1];
+      }
+      if (paired < count) {
+        // The last row is paired with whatever lies after it.
+        run(8 * paired, 8 * count);
+        for (const { name, address } of program.sums) sums[name] += space[address];
+      }
+      for (const { name, address } of program.writes) {
+        arrayNamed(name, bindings, more, rows).set(space.subarray(address, address + count), first);
+      }
+    }
+    return sums;
+  }
+
+  /** An address that is written into the code costs no register and no addition. */
+  private variantFor(rows: number, bindings: Bindings, more: Bindings): Variant {
+    const { columns, addresses } = this;
+    for (let at = 0; at < columns.length; at++) {
+      const address = addressOf(bindings[columns[at]] ?? more[columns[at]], rows);
+      if (address !== addresses[at]) this.latest = undefined;
+      addresses[at] = address;
+    }
+    this.latest ??=
+      this.variants.find((variant) => variant.addresses.every((address, at) => address === addresses[at])) ??
+      this.addVariant([...addresses]);
+    return this.latest;
+  }
+
+  private addVariant(addresses: Variant['addresses']): Variant {
+    const program = translate(this.stages, new Map(this.columns.map((name, at) => [name, addresses[at]])));
+    this.variants.unshift({ addresses, program, run: instantiate(program.routine, memory) });
+    this.variants.splice(MOST_VARIANTS);
+    return this.variants[0];
+  }
 }
 
 /** Puts in the memory what is the same for all rows. */
-function placeConstants({ tables, numbers, end }: Program, bound: Bound): Float64Array {
+function placeConstants({ tables, numbers, end }: Program, bindings: Bindings, more: Bindings): Float64Array {
   const space = workspace();
-  if (end > space.length) throw new RangeError('a vector loop has more columns than its memory holds');
   let free = end;
   for (const { name, address } of tables) {
-    const table = arrayNamed(name, bound, 1);
+    const table = arrayNamed(name, bindings, more, 1);
     space.set(table, free);
     space[address] = ADDRESS_BIAS + free;
     space[address + 1] = table.length - 1;
     free += table.length;
   }
   for (const { name, address } of numbers) {
-    const value = bound(name);
+    const value = bindings[name] ?? more[name];
     if (typeof value !== 'number') throw new TypeError(`a vector loop needs a number for "${name}"`);
     space[address] = value;
   }
   return space;
 }
 
-function arrayNamed(name: string, bound: Bound, least: number): Numbers {
-  const array = bound(name);
+function arrayNamed(name: string, bindings: Bindings, more: Bindings, least: number): Numbers {
+  const array = bindings[name] ?? more[name];
   if (typeof array === 'object' && array.length >= least) return array;
   throw new TypeError(`a vector loop needs an array of at least ${least} for "${name}"`);
 }

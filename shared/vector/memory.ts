@@ -19,19 +19,22 @@ export const FIRST_SLOT = FIRST_LENT + MOST_LENT * COLUMN_LENGTH;
 const PAGES = 768;
 
 export const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
-const { buffer } = memory;
 
 let numbers: Float64Array | undefined;
 
 /** The memory in which all loops of a thread work. */
 export function workspace(): Float64Array {
   if (numbers) return numbers;
-  numbers = new Float64Array(buffer);
+  numbers = new Float64Array(memory.buffer);
   for (let step = 0; step < FIRST_LENT; step++) numbers[step] = Math.exp(POWERS.least + step / 64);
   return numbers;
 }
 
-/** None is lent outside `recycling`. */
+/** The columns that have been lent, in the order of their addresses. The first `lent` are in use. */
+const borrowed: Float64Array[] = [];
+const places = new Map<unknown, { address: number; length: number }>();
+
+/** Undefined outside `recycling`. */
 let lent: number | undefined;
 
 /**
@@ -51,7 +54,13 @@ export function recycling(work: () => void): void {
 /** A column of zeros. */
 export function newColumn(length: number): Float64Array {
   if (lent === undefined || lent === MOST_LENT || length > CHUNK) return new Float64Array(length);
-  return new Float64Array(buffer, 8 * (FIRST_LENT + lent++ * COLUMN_LENGTH), length).fill(0);
+  if (borrowed[lent]?.length !== length) {
+    const address = FIRST_LENT + lent * COLUMN_LENGTH;
+    places.delete(borrowed[lent]);
+    borrowed[lent] = workspace().subarray(address, address + length);
+    places.set(borrowed[lent], { address, length });
+  }
+  return borrowed[lent++].fill(0);
 }
 
 export function copyOf(column: ArrayLike<number>): Float64Array {
@@ -60,7 +69,8 @@ export function copyOf(column: ArrayLike<number>): Float64Array {
   return copy;
 }
 
-/** Undefined for a column that lies outside the memory. */
-export function addressOf(column: ArrayBufferView): number | undefined {
-  return column.byteOffset > 0 && column.buffer === buffer ? column.byteOffset / 8 : undefined;
+/** Undefined for anything but a lent column of just so many rows. */
+export function addressOf(column: unknown, rows: number): number | undefined {
+  const place = places.get(column);
+  return place?.length === rows ? place.address : undefined;
 }

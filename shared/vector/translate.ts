@@ -83,7 +83,8 @@ class Translator {
       for (this.at = 0; this.at < this.tokens.length; this.expect(';')) stage.push(this.statement());
     }
     const { locals, before, stages, after, end } = this;
-    return { routine: { locals, before, stages, after }, ...this.slots, end };
+    const { reads, writes, numbers, tables, sums } = this.slots;
+    return { routine: { locals, before, stages, after }, reads, writes, numbers, tables, sums, end };
   }
 
   private statement(): Code {
@@ -125,7 +126,7 @@ class Translator {
   }
 
   private operand(): Code {
-    if (this.take('-')) return [this.operand(), PAIR.negate];
+    if (this.take('-')) return [this.operand(), constant(-1), PAIR.multiply];
     if (this.take('(')) return this.closedBy(')', this.expression());
     if (!/^\w/.test(this.tokens[this.at] ?? '')) this.fail('a value');
     const word = this.tokens[this.at++];

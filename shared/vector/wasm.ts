@@ -23,7 +23,6 @@ export const PAIR = {
   or: simd(80),
   select: simd(82),
   floor: simd(117),
-  negate: simd(237),
   sqrt: simd(239),
   add: simd(240),
   subtract: simd(241),

@@ -8,15 +8,13 @@ import { isLeaf, LoopWriter } from '../terms/compile.ts';
 import { motionOf } from '../terms/expression.ts';
 import { compileSum, frameOf, leafValues } from '../terms/frame.ts';
 import type { Block } from './block.ts';
+import { ageEffects, readCurves } from './by-age.ts';
 import { INVERSE_LINKS } from './links.ts';
-import { curvesOf, interceptOf, logBaseline, strataOf, weightedTerms } from './predict.ts';
+import { curvesOf, interceptOf, strataOf, weightedTerms } from './predict.ts';
 
 /** Gives a component's values for the block's month. The next call may overwrite them. */
 export type BlockScorer = (block: Block) => () => Float64Array;
 
-const YOUNGEST = -120;
-const OLDEST = 1200;
-const AGES = Float64Array.from({ length: OLDEST - YOUNGEST + 1 }, (_, offset) => YOUNGEST + offset);
 const ONE_LOAN: Table = { ids: blankIds(1), columns: new Map() };
 
 /**
@@ -38,17 +36,13 @@ export function linearScorer(component: LinearComponent): BlockScorer {
     return shift;
   };
 
-  const ageSums = compileSum(moving('age'), rules)({ length: AGES.length, read: () => AGES });
-  const byAge = Float64Array.from({ length: (baseline?.curves.length ?? 1) * AGES.length }, (_, at) => {
-    const offset = at % AGES.length;
-    return ageSums[offset] + (baseline ? logBaseline(baseline, (at - offset) / AGES.length, AGES[offset]) : 0);
-  });
-
+  const effects = ageEffects(component, moving('age'));
+  const [byAge] = effects.curves;
   const writer = new LoopWriter(rules, (expression) => isLeaf(expression) || motionOf(expression) === 'fixed');
   const ages = baseline !== undefined || moving('age').length > 0;
-  const ageTerm = strata ? 'byCurve[row]' : `byAge[month - origination[row] + ${-YOUNGEST}]`;
+  const ageTerm = strata ? 'byCurve[row]' : `byAge[month - (${effects.youngest}) - origination[row]]`;
   const loop = writer.compile(
-    `const score = fixed[row] + shift + ${ages ? ageTerm : 0} + (${writer.sum(moving('free'))});`,
+    `const score = fixed[row] + shift ${ages ? `+ ${ageTerm}` : ''} + (${writer.sum(moving('free'))});`,
     INVERSE_LINKS[component.link],
   );
   const movingInputs = writer.inputs.filter(({ expression }) => motionOf(expression) !== 'fixed');
@@ -71,24 +65,10 @@ export function linearScorer(component: LinearComponent): BlockScorer {
       if (onlyCalendarMoves && shift === lastShift) return out;
       lastShift = shift;
       if (baseline && strata && (!curves || strataMove)) curves = curvesOf(baseline, strata, block);
-      if (curves && byCurve) lookUpCurves(byAge, curves, origination, block.month, byCurve);
+      if (curves && byCurve) readCurves(effects, curves, origination, block.month, byCurve);
       for (const { name, expression } of movingInputs) inputs[name] = leafValues(expression, block);
       loop(block.length, { out, fixed, shift, byAge, byCurve, origination, month: block.month }, inputs);
       return out;
     };
   };
-}
-
-/** The curves of all strata are too many to copy for a vector loop. */
-function lookUpCurves(
-  byAge: Float64Array,
-  curves: Int32Array,
-  origination: Float64Array,
-  month: Month,
-  out: Float64Array,
-): void {
-  for (let row = 0; row < out.length; row++) {
-    const age = Math.min(Math.max((month - origination[row]) | 0, YOUNGEST), OLDEST);
-    out[row] = byAge[curves[row] * AGES.length + age - YOUNGEST];
-  }
 }
