@@ -4,6 +4,10 @@ import { vectorLoop } from '../vector/loop.ts';
 /** `principalDue` of a payment that includes interest at the monthly rate `accrual`. */
 const regularDue = (balance: string) => `min(max(payment[row] - ${balance} * accrual[row], 0), ${balance})`;
 
+/** In a loop over a month's hazards: the share of what is left after the instalment that a loan is expected to prepay. */
+export const PREPAID_SHARE =
+  '(full[row] + refinanced[row] + (1 - (full[row] + refinanced[row]) - default[row]) * partial[row])';
+
 /** Turns the terms that a snapshot states into those that a cohort follows. A payment that is missing stays so. */
 export const adoptTerms = vectorLoop(`
   const matures = min(max(maturity[row], asOf + 1), lastAllowed);

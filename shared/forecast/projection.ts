@@ -6,6 +6,7 @@ import { vectorLoop } from '../vector/loop.ts';
 import { newColumn, recycling } from '../vector/memory.ts';
 import { Advances } from './advances.ts';
 import { columnsFor, forEachBlock } from './book.ts';
+import { PREPAID_SHARE } from './booking.ts';
 import { Cohort, type Conditions, LONGEST_HORIZON } from './cohort.ts';
 import { type Flows, trimFlows, zeroFlows } from './flows.ts';
 import { type Penalties, penaltiesOf } from './penalty.ts';
@@ -123,9 +124,7 @@ function runOff(
 }
 
 const addToLifetimes = vectorLoop(`
-  const leaves = full[row] + refinanced[row];
-  const share = leaves + (1 - leaves - default[row]) * partial[row];
-  prepaid[row] = prepaid[row] + survival[row] * (balance[row] - due[row]) * share;
+  prepaid[row] = prepaid[row] + survival[row] * (balance[row] - due[row]) * ${PREPAID_SHARE};
   balanceMonths[row] = balanceMonths[row] + survival[row] * balance[row];
 `);
 

@@ -1,9 +1,11 @@
 import { addMonths } from '../calendar/month.ts';
 import { BULLET } from '../loan/schedule.ts';
-import { rowsWhere, takeRows } from '../table/rows.ts';
+import { rowsWhere } from '../table/rows.ts';
 import { numbersOf, type Table } from '../table/table.ts';
-import { amortizationsOf, blocksOf, Cohort, type Conditions } from './cohort.ts';
-import { monthsLeft } from './projection.ts';
+import { type VectorLoop, vectorLoop } from '../vector/loop.ts';
+import { forEachBlock } from './book.ts';
+import { PREPAID_SHARE } from './booking.ts';
+import { amortizationsOf, Cohort, type Conditions, LONGEST_HORIZON } from './cohort.ts';
 
 export interface Strata {
   /** The loans that have a balance, ordered so that neighbours run off alike. */
@@ -17,84 +19,92 @@ export interface Strata {
  * The scenarios begin with the base case and its shifts up and down.
  */
 export function stratify(loans: Table, [base, up, down]: readonly Conditions[]): Strata {
-  const { asOf } = base;
-  const balance = numbersOf(loans, 'balance');
-  const order = rowsWhere(balance.length, (loan) => balance[loan] > 0);
-  const [first, nextYear, inFourYears, inTenYears] = probe(loans, order, base, [1, 13, 49, 121]);
-  const [lowerRates, ...others] = [
-    ...probe(loans, order, down, [13, 49]),
-    ...probe(loans, order, up, [13]),
-    inTenYears,
-  ];
-  const left = numbersOf(loans, 'maturity').map((maturity) => monthsLeft(maturity, asOf));
-  const pace = new Float64Array(amortizationsOf(loans)).map((kind) => (kind === BULLET ? 1 : 1.8));
-  const guesses = [nextYear, inFourYears, lowerRates, ...others].map((speeds) => guess(speeds, pace, left));
-  const rate = numbersOf(loans, 'rate');
-  const fixed = numbersOf(loans, 'next_reset').map((reset, loan) =>
-    Math.min(reset >= asOf ? reset - asOf : left[loan], left[loan], 120),
+  const size = loans.ids.length;
+  const [balance, rate, maturity, reset] = ['balance', 'rate', 'maturity', 'next_reset'].map((name) =>
+    numbersOf(loans, name),
   );
+  const order = rowsWhere(size, (loan) => balance[loan] > 0);
+  const [left, fixed, pace, prepaid, defaulted] = Array.from({ length: 5 }, () => new Float64Array(size));
+  describeTerms(size, { asOf: base.asOf, maturity, reset, amortization: amortizationsOf(loans), left, fixed, pace });
+  const guessAt = (ahead: number) => ({
+    ahead,
+    loop: guess,
+    columns: { left, pace, life: new Float64Array(size), share: new Float64Array(size) },
+  });
+  const guesses = [13, 49, 13, 49, 13, 121].map(guessAt);
+  const [nextYear, inFourYears, lowerRates, lowerLater, higherRates, inTenYears] = guesses;
+  probe(loans, base, [
+    { ahead: 1, loop: nextSpeeds, columns: { prepaid, defaulted } },
+    nextYear,
+    inFourYears,
+    inTenYears,
+  ]);
+  probe(loans, down, [lowerRates, lowerLater]);
+  probe(loans, up, [higherRates]);
+  const guessed = guesses.map(({ columns }) => [columns.life, columns.share]);
+  const meanOf = (values: Float64Array) => {
+    const { sum, weights } = sumByBalance(size, { values, balance });
+    return sum / weights;
+  };
   const relative = (values: Float64Array) => {
-    const mean = meanByBalance(values, balance);
+    const mean = meanOf(values);
     return { values, scale: mean > 0 ? 1 / mean : 0 };
   };
   // Scaled so that equal steps in any of them change a loan's life by about the same share.
   sortIntoCells(order, [
-    ...guesses.slice(0, 3).flat().map(relative),
+    ...guessed.slice(0, 3).flat().map(relative),
     { values: rate, scale: 1 / 4 },
     { values: fixed, scale: 1 / 240 },
     { values: pace, scale: 0.3 },
   ]);
-  const controls = [...guesses.flat(), rate, left, fixed, pace, first.prepaid, first.defaulted];
-  return { order, controls: controls.map((values) => ({ values, mean: meanByBalance(values, balance) })) };
+  const controls = [...guessed.flat(), rate, left, fixed, pace, prepaid, defaulted];
+  return { order, controls: controls.map((values) => ({ values, mean: meanOf(values) })) };
 }
 
-function meanByBalance(values: Float64Array, balance: Float64Array): number {
-  let sum = 0;
-  let weights = 0;
-  for (let loan = 0; loan < values.length; loan++) {
-    if (!(balance[loan] > 0)) continue;
-    sum += values[loan] * balance[loan];
-    weights += balance[loan];
-  }
-  return sum / weights;
-}
+const sumByBalance = vectorLoop<'sum' | 'weights'>(`
+  sum += balance[row] > 0 ? values[row] * balance[row] : 0;
+  weights += balance[row] > 0 ? balance[row] : 0;
+`);
 
-/** By loan: the shares of the balance that prepay and default in one month. */
-interface Speeds {
-  prepaid: Float64Array;
-  defaulted: Float64Array;
-}
+/** The months left, those of them at a fixed rate, and how much faster than a bullet the schedule repays. */
+const describeTerms = vectorLoop(`
+  left[row] = min(max(maturity[row] - asOf, 1), ${LONGEST_HORIZON});
+  fixed[row] = min(min(reset[row] >= asOf ? reset[row] - asOf : left[row], left[row]), 120);
+  pace[row] = amortization[row] === ${BULLET} ? 1 : 1.8;
+`);
 
-/** About what a loan's life in months, and the share of it that is prepaid, would be if these speeds held. */
-function guess({ prepaid, defaulted }: Speeds, pace: Float64Array, left: Float64Array): Float64Array[] {
-  const life = new Float64Array(pace.length);
-  const share = new Float64Array(pace.length);
-  for (let loan = 0; loan < pace.length; loan++) {
-    life[loan] = 1 / (pace[loan] / left[loan] + prepaid[loan] + defaulted[loan]);
-    share[loan] = life[loan] * prepaid[loan];
-  }
-  return [life, share];
+/** The shares of the balance that prepay and default next month. */
+const nextSpeeds = vectorLoop(`
+  prepaid[row] = (1 - due[row] / balance[row]) * ${PREPAID_SHARE};
+  defaulted[row] = default[row];
+`);
+
+/** About what a loan's life in months, and the share of it that is prepaid, would be if a month's speeds held. */
+const guess = vectorLoop(`
+  const speed = ${PREPAID_SHARE};
+  life[row] = 1 / (pace[row] / left[row] + speed + default[row]);
+  share[row] = life[row] * speed;
+`);
+
+/** A loop to run on the hazards of the month that lies `ahead`, with its own columns of all loans. */
+interface Probe {
+  ahead: number;
+  loop: VectorLoop;
+  columns: Record<string, Float64Array>;
 }
 
 /** Scores some of the months ahead, skipping those in between. */
-function probe(loans: Table, rows: Int32Array, conditions: Conditions, monthsAhead: readonly number[]): Speeds[] {
-  const zeros = () => new Float64Array(loans.ids.length);
-  const probes = monthsAhead.map(() => ({ prepaid: zeros(), defaulted: zeros() }));
-  for (const block of blocksOf(rows)) {
-    const cohort = new Cohort(takeRows(loans, block), conditions);
-    for (const [at, { prepaid, defaulted }] of probes.entries()) {
-      const month = addMonths(conditions.asOf, monthsAhead[at]);
-      if (monthsAhead[at] > 1) cohort.reprice(addMonths(month, -1));
-      const { full, refinanced, default: defaults, partial } = cohort.open(month);
-      for (let loan = 0; loan < block.length; loan++) {
-        const leaves = full[loan] + refinanced[loan];
-        const exposed = monthsAhead[at] > 1 ? 1 : 1 - cohort.due[loan] / cohort.balance[loan];
-        prepaid[block[loan]] = exposed * (leaves + (1 - leaves - defaults[loan]) * partial[loan]);
-        defaulted[block[loan]] = defaults[loan];
-      }
+function probe(loans: Table, conditions: Conditions, probes: readonly Probe[]): void {
+  forEachBlock(loans, (block, first) => {
+    const cohort = new Cohort(block, conditions);
+    const { size, due, balance } = cohort;
+    for (const { ahead, loop, columns } of probes) {
+      const month = addMonths(conditions.asOf, ahead);
+      cohort.reprice(addMonths(month, -1));
+      const own = Object.entries(columns).map(([name, column]) => [name, column.subarray(first, first + size)]);
+      loop(size, { due, balance, ...Object.fromEntries(own) }, cohort.open(month));
     }
-  }
-  return probes;
+  });
 }
 
 interface Feature {
@@ -110,9 +120,11 @@ const ROWS_LOOKED_AT = 64;
 /** Splits the rows at the mean of the feature that varies most, and each half again: a k-d tree, laid out in place. */
 function sortIntoCells(rows: Int32Array, features: readonly Feature[]): void {
   if (rows.length <= SMALLEST_CELL) return;
-  const widest = features
-    .map((feature) => spreadOf(feature, rows))
-    .reduce((one, other) => (other.variance > one.variance ? other : one));
+  let widest = spreadOf(features[0], rows);
+  for (let at = 1; at < features.length; at++) {
+    const spread = spreadOf(features[at], rows);
+    if (spread.variance > widest.variance) widest = spread;
+  }
   let below = 0;
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
