@@ -6,7 +6,7 @@ import { digestOf } from '../../shared/store/documents.ts';
 import { trainingSettings } from '../../shared/training/settings.ts';
 
 /** What follows a commit: bringing the loan items up to date, publishing a forecast, or both. */
-export interface ProjectionJob {
+interface ProjectionJob {
   id: string;
   shards: number;
   /** The fingerprint of the forecast to publish, unless it is the one that stands. */

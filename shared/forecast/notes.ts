@@ -27,6 +27,12 @@ export function warningsOf(plan: Plan, book: Part): string[] {
   const ignoresRates = !model.series.some((name) => RATE_SERIES.includes(name));
   return [
     ...modelWarnings(plan, model, needsRate ? [MORTGAGE_RATE] : []),
+    ...Object.entries(book.uncovered).map(
+      ([name, loans]) =>
+        loans > 0 &&
+        (model.series.includes(name) || needsRate) &&
+        `The ${name} series has no values for the region of ${counted(loans, 'loan')}, which cannot respond to it in any scenario. Name regions as the tapes do.`,
+    ),
     !whatIf.prepayments &&
       ignoresRates &&
       'The model reads no interest rate, so its prepayments do not respond to the rate scenarios.',

@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { numbersOf, type Table } from '../table/table.ts';
+import { type Market, pathOf } from '../market/market.ts';
+import { MORTGAGE_RATE } from '../models/drivers/quotes.ts';
+import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { sumFlows } from './flows.ts';
 import type { Plan } from './plan.ts';
 import { Estimate, estimateFlows, relativeError, type Scope } from './representative.ts';
@@ -18,7 +20,12 @@ const Counts = z.object({
 });
 
 /** What some of a book's loans add to its forecast. `estimates` follow the plan's projected scenarios. */
-export const Part = Counts.extend({ sampled: z.boolean(), estimates: z.array(Estimate) });
+export const Part = Counts.extend({
+  sampled: z.boolean(),
+  estimates: z.array(Estimate),
+  /** For each loaded series that goes by region alone, the loans whose region it lacks. */
+  uncovered: z.record(z.string(), z.int()).default({}),
+});
 export type Part = z.infer<typeof Part>;
 
 export function projectPart(plan: Plan, loans: Table, scope: Omit<Scope, 'everyLoan' | 'checked'>): Part {
@@ -38,6 +45,7 @@ export function projectPart(plan: Plan, loans: Table, scope: Omit<Scope, 'everyL
     projected: sampled ?? balance.length,
     sampled: sampled !== null,
     estimates,
+    uncovered: uncoveredLoans(loans, plan.market, [...plan.model.series, MORTGAGE_RATE]),
   };
   for (let loan = 0; loan < balance.length; loan++) {
     if (!(balance[loan] > 0)) continue;
@@ -51,6 +59,16 @@ export function projectPart(plan: Plan, loans: Table, scope: Omit<Scope, 'everyL
   return Part.parse(part);
 }
 
+function uncoveredLoans(loans: Table, market: Market, series: readonly string[]): Part['uncovered'] {
+  const regional = series.filter((name) => market.has(name) && !pathOf(market, name));
+  const { codes, values } = textOf(loans, 'region');
+  const counts = regional.map((name) => {
+    const isCovered = values.map((region) => pathOf(market, name, region) !== undefined);
+    return [name, codes.filter((code) => !isCovered[code]).length];
+  });
+  return Object.fromEntries(counts);
+}
+
 /** The largest relative standard error among the scenarios that are shown. */
 export function samplingError({ shown }: Plan, { estimates }: Part): number {
   return relativeError(estimates.slice(0, shown.length));
@@ -59,9 +77,11 @@ export function samplingError({ shown }: Plan, { estimates }: Part): number {
 export function sumParts(parts: readonly Part[]): Part {
   const sum = (of: (part: Part) => number) => parts.reduce((total, part) => total + of(part), 0);
   const counts = Object.fromEntries(Counts.keyof().options.map((name) => [name, sum((part) => part[name])]));
+  const series = new Set(parts.flatMap(({ uncovered }) => Object.keys(uncovered)));
   return {
     ...Counts.parse(counts),
     sampled: parts.some(({ sampled }) => sampled),
+    uncovered: Object.fromEntries([...series].map((name) => [name, sum(({ uncovered }) => uncovered[name] ?? 0)])),
     estimates: (parts[0]?.estimates ?? []).map((_, scenario) => ({
       flows: sumFlows(parts.map(({ estimates }) => estimates[scenario].flows)),
       prepaidVariance: sum(({ estimates }) => estimates[scenario].prepaidVariance),

@@ -33,6 +33,7 @@ export interface TestLoan {
   reset?: number;
   payment?: number;
   product?: string;
+  region?: string;
   score?: number;
 }
 
@@ -54,6 +55,7 @@ export function tableOf(loans: readonly TestLoan[]): Table {
       ['burnout', numbers(() => 0)],
       ['best_incentive', numbers(() => 0)],
       ['amortization', textColumn(loans.map(({ amortization = 'annuity' }) => amortization))],
+      ['region', textColumn(loans.map(({ region }) => region))],
       ['product', textColumn(loans.map(({ product }) => product))],
     ]),
   };

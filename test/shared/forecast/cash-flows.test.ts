@@ -6,12 +6,14 @@ import { AMORTIZATIONS } from '../../../shared/loan/columns.ts';
 import { levelPayment } from '../../../shared/loan/schedule.ts';
 import { registerModel } from '../../../shared/models/registry.ts';
 import { hazardModelOf } from '../../../shared/models/scoring/hazard-model.ts';
+import { STARTER } from '../../../shared/models/starter.ts';
 import {
   AS_OF,
   type BookOptions,
   cpr,
   flatSeries,
   logitModel,
+  mixedLoans,
   portfolioOf,
   sumOf,
   type TestLoan,
@@ -221,6 +223,18 @@ describe('loan scores', () => {
       ['expected_prepaid', close(20, 20, 0)],
       ['prepay_12m', close(within(12), within(2), 0)],
     ]);
+  });
+
+  test('are the same for a loan alone as among thousands, each of its own region', () => {
+    const book = mixedLoans(2051, 3).map((loan, at) => ({ ...loan, region: `R${at}` }));
+    const paths = new Map(book.map(({ region }, at) => [region, [...flatSeries(3 + (at % 7) / 2).paths.values()][0]]));
+    const byRegion = new Map([['mortgage-rate', { period: 1, paths }]]);
+    const starter = hazardModelOf(STARTER, 'starter');
+    const together = [...scoreLoans(tableOf(book), AS_OF, starter, byRegion).values()];
+    for (const row of [0, 1023, 1024, 2050]) {
+      const alone = [...scoreLoans(tableOf([book[row]]), AS_OF, starter, byRegion).values()];
+      expect(together.map((scores) => scores[row])).toEqual(alone.map(([score]) => score));
+    }
   });
 
   test('leave the table as it was', () => {

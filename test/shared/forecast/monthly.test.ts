@@ -60,6 +60,18 @@ describe('the published forecast', () => {
     expect(forecastSummary(forecast).valuation).toBeUndefined();
   });
 
+  test('counts the loans whose region a series lacks', async () => {
+    const [path] = flatSeries(5).paths.values();
+    const byRegion = { 'mortgage-rate': { period: 1, paths: new Map([['CA', path]]) } };
+    const warningsFor = async (...regions: (string | undefined)[]) => {
+      const placed = loans.map((loan, at) => ({ ...loan, region: regions[at % regions.length] }));
+      const { warnings } = await publishedForecast(portfolioOf(placed, { market: byRegion, shards: 2 }));
+      return warnings.filter((warning) => warning.includes('region'));
+    };
+    expect(await warningsFor('CA')).toEqual([]);
+    expect(await warningsFor('CA', 'NY', 'CA', undefined)).toEqual([expect.stringMatching(/mortgage-rate.* 20 loans/)]);
+  });
+
   test('warns only of the starter when the data is two months old', async () => {
     const { warnings, model } = await publishedForecast(
       portfolioOf(loans, { market: { 'mortgage-rate': flatSeries(5, -2) } }),
