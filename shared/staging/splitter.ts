@@ -14,7 +14,7 @@ const PARTS_UNDER_WAY = 2;
 export class Splitter {
   readonly segments: Segment[] = [];
   readonly tallies = new Map<Group, Tally[]>();
-  readonly repeats = new RepeatWatch();
+  private readonly repeats = new RepeatWatch();
   private readonly storeHere: StorePart;
   private readonly storeAside: StorePart;
   private readonly underWay: Promise<StoredSegment[]>[] = [];
@@ -36,14 +36,17 @@ export class Splitter {
     this.send(this.storeAside);
   }
 
-  async finish(): Promise<void> {
+  /** Gives the groups that may hold a loan twice. */
+  async finish(): Promise<Group[]> {
     if (this.cells > 0) this.send(this.storeHere);
     await this.collect(0);
+    return this.repeats.suspects();
   }
 
-  /** Waits until nothing more will be written, whether or not it was. */
-  async stop(): Promise<void> {
+  /** Waits until nothing more will be written, whether or not all was. */
+  async dispose(): Promise<void> {
     await Promise.allSettled(this.underWay);
+    await this.repeats.dispose();
   }
 
   private send(store: StorePart): void {
@@ -65,7 +68,7 @@ export class Splitter {
         const tallies = this.tallies.get(group) ?? [];
         this.tallies.set(group, tallies);
         tallies.push(tally);
-        this.repeats.add(group, hashes);
+        await this.repeats.add(segment, hashes);
       }
     }
   }

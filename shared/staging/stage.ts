@@ -49,14 +49,14 @@ export async function stageTape(
       for (const month of numbersOf(batch, 'origination')) earliest = Math.min(earliest, month);
     return splitter.add(batch);
   };
-  const reading = await readTape(file, settings, sink, onDetected)
-    .then((read) => splitter.finish().then(() => read))
-    .finally(() => splitter.stop());
+  const { reading, suspects } = await readTape(file, settings, sink, onDetected)
+    .then(async (read) => ({ reading: read, suspects: await splitter.finish() }))
+    .finally(() => splitter.dispose());
 
   const { tallies } = splitter;
   const staged = new StagedRows(objects, folder, splitter.segments);
   const tape: StagedTape = { ...reading, problems: [...reading.problems], duplicates: 0, months: [] };
-  for (const group of splitter.repeats.suspects()) {
+  for (const group of suspects) {
     const rows = sumOf((tallies.get(group) ?? []).map((tally) => tally.rows));
     const recounted = await countOnce(staged, group, rows, withBookRates, (conflict) => {
       if (conflict.wasSetAside) return;
