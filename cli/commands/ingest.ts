@@ -6,7 +6,6 @@ import { currentCatalog } from '../../shared/ledger/open.ts';
 import { archiveFiles } from '../input-files.ts';
 import { type CommonOptions, monthArgument, nameArgument, withCommonOptions } from '../options.ts';
 import { showOutcome } from '../outcome.ts';
-import { warnOfUncoveredLoans } from '../regions.ts';
 import { openWorkspace } from '../workspace.ts';
 
 export function define(command: Command): void {
@@ -41,10 +40,6 @@ export function define(command: Command): void {
       const twins = tapes.filter((tape) => tape.sha256 === change.file.sha256 && tape.source === source);
       return (twins.find(({ id }) => id === fileId(change)) ?? twins.at(-1))?.id;
     });
-    if (before.months.length === 0) {
-      const portfolio = await workspace.portfolio();
-      for (const series of Object.keys(before.series)) await warnOfUncoveredLoans(portfolio, series);
-    }
     await showOutcome(workspace, options, { events, wereInUse, isOwn: ({ id }) => ids.includes(id) });
   });
 }

@@ -88,7 +88,7 @@ describe('reading a portfolio', () => {
     );
   });
 
-  test('so does one that was loaded before the first tape, or whose regions do not all run as far', async () => {
+  test('so does one whose regions do not all run as far', async () => {
     const other = ['--data', new Book().folder];
     const file = await written(
       'prices.csv',
@@ -97,8 +97,6 @@ describe('reading a portfolio', () => {
     expect((await runoff(['market', 'house-prices', file, ...other])).stderr).toContain(
       '1 region, such as "Texas" in 2024-01',
     );
-    const tape = await written('2024-04.csv', 'loan_id,balance,rate,origination,term,region\nA,10,5,2020-01,360,TX\n');
-    expect((await runoff(['ingest', tape, ...other])).stderr).toContain('1 region of the loans, such as "TX"');
   });
 
   test('events have the shape that they have on the bus', async () => {

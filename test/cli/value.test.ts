@@ -39,6 +39,16 @@ test("the CSV ends with the base case's yield, duration and convexity, for the b
   expect(bases.map((row) => row.slice(-3))).toEqual(segments.map(last));
 });
 
+test("a cost that comes from burnout's step is told", async () => {
+  const book = new Book();
+  await book.apply(
+    await book.market('mortgage-rate', 'date,rate\n2024-12,6\n'),
+    await book.tape('2024-12.csv', 'loan_id,balance,rate,origination,term\nA,100000,7,2022-12,360\n'),
+  );
+  const { stderr } = await runoff(['value', '--discount', '4', '--paths', '16', '--data', book.folder]);
+  expect(stderr).toMatch(/step in the model.*About [\d.]+ bp/);
+});
+
 const [reference, tapes] = [referenceFolder(), freddieTapes()];
 
 test.skipIf(!reference || tapes.length === 0)(
