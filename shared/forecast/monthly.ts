@@ -1,6 +1,7 @@
 import { type ForecastPublished, OptionSummary, ScenarioSummary, ValuationSummary } from '../../events/forecast.ts';
 import type { Portfolio } from '../ledger/portfolio.ts';
 import type { Shard } from '../loan/shard.ts';
+import { shortened } from '../table/format.ts';
 import { forecastOf } from './assemble.ts';
 import { bookOf, columnsFor, forecastMonth } from './book.ts';
 import type { Forecast } from './document.ts';
@@ -33,11 +34,7 @@ type ForecastSummary = Omit<
 
 /** With the limit on the number of scenarios, these keep the event under 64 KB. The document has the whole text. */
 const MOST_WARNINGS = 20;
-const LONGEST_TEXT = 240;
-
-function shortened(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 3)}...` : text;
-}
+const LONGEST_TEXT = 237;
 
 export function forecastSummary(forecast: Forecast): ForecastSummary {
   const { asOf, loans, balance, model, level, representative, scenarios, band, valuation, warnings } = forecast;
@@ -46,16 +43,16 @@ export function forecastSummary(forecast: Forecast): ForecastSummary {
     month: asOf,
     loans,
     balance,
-    model: { ...model, description: shortened(model.description) },
+    model: { ...model, description: shortened(model.description, LONGEST_TEXT) },
     levelFactor: level?.factor ?? 1,
     representative,
     scenarios: scenarios.map((scenario) => ({
       ...ScenarioSummary.parse(scenario),
-      description: shortened(scenario.description),
+      description: shortened(scenario.description, LONGEST_TEXT),
     })),
     nextMonths: scenarios[0].months.slice(0, 12),
     ...(band && { band: { confidence: band.confidence, ...band.nextYear } }),
     ...(valuation?.basis === 'curve' && { valuation: { ...ValuationSummary.parse(valuation), ...option } }),
-    warnings: warnings.slice(0, MOST_WARNINGS).map(shortened),
+    warnings: warnings.slice(0, MOST_WARNINGS).map((text) => shortened(text, LONGEST_TEXT)),
   };
 }

@@ -5,7 +5,7 @@ import { DECIMAL_MARKS } from '../sheet/numbers.ts';
 import { withSheet } from '../sheet/open.ts';
 import type { Sheet } from '../sheet/sheet.ts';
 import { keyOf } from '../sheet/words.ts';
-import { shortened } from '../tape/faults.ts';
+import { shortened } from '../table/format.ts';
 import { MEASURES } from '../tape/fields.ts';
 import type { MarketFileSettings, TapeSettings } from '../tape/settings.ts';
 import { type GridColumn, isDate, LATEST_YEAR, loadGrid, marketHeader } from './grid.ts';

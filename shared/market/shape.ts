@@ -1,6 +1,6 @@
 import { Refusal } from '../errors/errors.ts';
 import { isNoValue, keyOf } from '../sheet/words.ts';
-import { shortened } from '../tape/faults.ts';
+import { shortened } from '../table/format.ts';
 import type { MarketFileSettings } from '../tape/settings.ts';
 import { cellsFrom, type GridColumn, isDate, isNumber, isYear, withoutQuarter } from './grid.ts';
 import { WHOLE } from './market.ts';

@@ -34,6 +34,11 @@ export function counted(count: number, noun: string): string {
   return `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** Its first `most` characters and an ellipsis, when it has more. */
+export function shortened(text: string, most = 200): string {
+  return text.length > most ? `${text.slice(0, most)}...` : text;
+}
+
 /** Text from a file, with control and direction characters spelled out so that it cannot steer a terminal. */
 export function printable(text: string): string {
   return text.replace(

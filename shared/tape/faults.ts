@@ -1,12 +1,7 @@
 import type { Problem } from '../errors/errors.ts';
-
-const LONGEST_VALUE = 200;
+import { shortened } from '../table/format.ts';
 
 type Fault = Pick<Problem, 'column' | 'value' | 'reason' | 'cure'>;
-
-export function shortened(value: string): string {
-  return value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE)}...` : value;
-}
 
 /** The rows of one batch that are set aside, each with the first fault found in it. */
 export class Faults {
