@@ -1,8 +1,8 @@
 import { takeNumbers } from '../../table/rows.ts';
 import type { LinearComponent } from '../component.ts';
-import { exp } from '../scoring/exponential.ts';
 import { logit } from '../scoring/links.ts';
-import { addScores, addSums, BLOCK, Moments } from './moments.ts';
+import type { Design } from './design.ts';
+import { BLOCK, Moments } from './moments.ts';
 import type { Evaluation } from './newton.ts';
 
 export type Link = LinearComponent['link'];
@@ -10,16 +10,22 @@ export type Link = LinearComponent['link'];
 /** Rows of a binomial regression. An outcome is 0 or 1, or for the logit link any share between. */
 export interface Trials {
   columns: readonly Float64Array[];
-  outcomes: Float64Array;
-  weights: Float64Array;
+  /** Taken off the first columns, which keeps sums of squares well conditioned. */
+  centres: readonly number[];
+  outcomes: Float64Array | Uint8Array;
+  /** All 1 when absent. */
+  weights?: Float64Array;
   /** Added to each row's score. */
   offsets?: Float64Array;
 }
 
-export function trialsOf(columns: readonly Float64Array[], labels: Uint8Array, keptShare: number): Trials {
-  const weights = new Float64Array(labels.length).fill(1 / keptShare);
-  if (keptShare < 1) for (let row = 0; row < labels.length; row++) if (labels[row]) weights[row] = 1;
-  return { columns, outcomes: new Float64Array(labels), weights };
+/** Each column is centred on its mean. */
+export function trialsOf({ columns, summaries, sample: { labels, keptShare } }: Design): Trials {
+  const trials = { columns, centres: summaries.map(({ mean }) => mean), outcomes: labels };
+  if (keptShare === 1) return trials;
+  const weights = new Float64Array(labels.length);
+  for (let row = 0; row < labels.length; row++) weights[row] = labels[row] ? 1 : 1 / keptShare;
+  return { ...trials, weights };
 }
 
 /** The intercept and log-likelihood of the model with no terms. */
@@ -27,8 +33,9 @@ export function nullModel({ outcomes, weights }: Trials, link: Link): { intercep
   let events = 0;
   let total = 0;
   for (let row = 0; row < outcomes.length; row++) {
-    events += weights[row] * outcomes[row];
-    total += weights[row];
+    const weight = weights ? weights[row] : 1;
+    events += weight * outcomes[row];
+    total += weight;
   }
   const rate = events / total;
   return {
@@ -53,81 +60,86 @@ export function thinnedRows(outcomes: Float64Array | Uint8Array, share: number):
 }
 
 /** Every event and about `others` of the other rows, reweighted. */
-export function thinned({ columns, outcomes, weights }: Trials, others: number): Trials {
+export function thinned({ columns, centres, outcomes, weights }: Trials, others: number): Trials {
   const share = Math.min(others / outcomes.length, 1);
   const rows = thinnedRows(outcomes, share);
+  const kept = new Float64Array(rows.length).map((_, at) => outcomes[rows[at]]);
   return {
     columns: columns.map((column) => takeNumbers(column, rows)),
-    outcomes: takeNumbers(outcomes, rows),
-    weights: takeNumbers(weights, rows).map((weight, at) => (outcomes[rows[at]] > 0 ? weight : weight / share)),
+    centres,
+    outcomes: kept,
+    weights: kept.map((outcome, at) => (weights?.[rows[at]] ?? 1) / (outcome > 0 ? 1 : share)),
   };
 }
-
-/** At coefficients that begin with the intercept. The information is the expected one, as in R's `glm`. */
-export function binomialLikelihood(trials: Trials, link: Link, coefficients: readonly number[]): Evaluation {
-  const { columns, outcomes, offsets } = trials;
-  const slopes = new Float64Array(coefficients.slice(1));
-  const moments = new Moments(columns);
-  const gradient = new Float64Array(coefficients.length);
-  const [scores, residuals, variances] = [1, 2, 3].map(() => new Float64Array(BLOCK));
-  const score = link === 'logit' ? scoreLogit : scoreCloglog;
-  let logLikelihood = 0;
-  for (let start = 0; start < outcomes.length; start += BLOCK) {
-    const count = Math.min(BLOCK, outcomes.length - start);
-    scores.fill(coefficients[0]);
-    if (offsets) addScores([offsets], Float64Array.of(1), start, count, scores);
-    addScores(columns, slopes, start, count, scores);
-    logLikelihood += score(trials, start, count, scores, residuals, variances);
-    moments.add(start, count, variances);
-    addSums(columns, start, count, residuals, gradient);
-  }
-  return { logLikelihood, gradient: [...gradient], information: moments.take() };
-}
-
-/** Gives the rows' log-likelihood, and sets its first derivative and expected curvature in each score. */
-type Scoring = (
-  trials: Trials,
-  start: number,
-  count: number,
-  scores: Float64Array,
-  residuals: Float64Array,
-  variances: Float64Array,
-) => number;
-
-const scoreLogit: Scoring = ({ outcomes, weights }, start, count, scores, residuals, variances) => {
-  let sum = 0;
-  // One logarithm serves a block: its factors are at least a half, and too few to underflow.
-  let product = 1;
-  for (let row = 0; row < count; row++) {
-    const outcome = outcomes[start + row];
-    const weight = weights[start + row];
-    const score = scores[row];
-    const lesserOdds = exp(-Math.abs(score));
-    const greater = 1 / (1 + lesserOdds);
-    const lesser = lesserOdds * greater;
-    sum += weight * (score > 0 ? outcome - 1 : outcome) * score;
-    if (weight === 1) product *= greater;
-    else sum += weight * Math.log(greater);
-    residuals[row] = weight * (score > 0 ? outcome - 1 + lesser : outcome - lesser);
-    variances[row] = weight * lesser * greater;
-  }
-  return sum + Math.log(product);
-};
 
 /** Beyond these a hazard underflows, or its chance of survival does. */
 const [LEAST_SCORE, MOST_SCORE] = [-700, 6.5];
 
-const scoreCloglog: Scoring = ({ outcomes, weights }, start, count, scores, residuals, variances) => {
+/**
+ * For a row's weight, the stages that work out its part in the likelihood. A logarithm costs too much to take in each
+ * row, so they leave that of `chance[row]` out of their sum.
+ */
+const STAGES: Record<Link, (weight: string) => string[]> = {
+  logit: (weight) => [
+    'const lesserOdds = exp(min(score, -score));',
+    `const greater = 1 / (1 + lesserOdds);
+     const lesser = lesserOdds * greater;
+     const isLikely = score > 0;
+     const surprise = isLikely ? outcome[row] - 1 : outcome[row];
+     chance[row] = greater;
+     logLikelihood += ${weight} * surprise * score;
+     const residual = ${weight} * (surprise + (isLikely ? lesser : -lesser));
+     const variance = ${weight} * lesser * greater;`,
+  ],
+  cloglog: (weight) => [
+    `const hazard = exp(max(score, ${LEAST_SCORE}));`,
+    `const bounded = min(hazard, ${Math.exp(MOST_SCORE)});
+     const series = bounded * (1 + bounded * (0.5 + bounded * (${1 / 6} + bounded * (${1 / 24} + bounded * ${1 / 120}))));
+     const odds = bounded < 0.001 ? series : exp(bounded) - 1;
+     const slope = bounded / odds;
+     const isEvent = outcome[row] > 0;
+     chance[row] = isEvent ? odds / (1 + odds) : 1;
+     logLikelihood += isEvent ? 0 : -${weight} * hazard;
+     const residual = ${weight} * (isEvent ? slope : -hazard);
+     const variance = ${weight} * bounded * slope;`,
+  ],
+};
+
+/** At coefficients that begin with the intercept. The information is the expected one, as in R's `glm`. */
+export function binomialLikelihood(trials: Trials, link: Link, coefficients: readonly number[]): Evaluation {
+  const { outcomes, weights, offsets } = trials;
+  const pass = new Moments(trials, coefficients, {
+    stages: STAGES[link](weights ? 'weights[row]' : '1'),
+    hasResiduals: true,
+    offset: offsets && 'offsets[row]',
+  });
+  const chance = new Float64Array(Math.min(BLOCK, outcomes.length));
+  let logChances = 0;
+  for (let start = 0; start < outcomes.length; start += BLOCK) {
+    const end = Math.min(start + BLOCK, outcomes.length);
+    const block = { weights: weights?.subarray(start, end), offsets: offsets?.subarray(start, end) };
+    pass.add(start, end, { ...block, outcome: outcomes.subarray(start, end), chance });
+    logChances += sumOfLogs(chance.subarray(0, end - start), block.weights);
+  }
+  const { logLikelihood, gradient, moments } = pass.take();
+  return { logLikelihood: logLikelihood + logChances, gradient, information: moments };
+}
+
+/** Σ weight * log(chance). One logarithm serves a run of equal weights, until a further chance could underflow it. */
+function sumOfLogs(chances: Float64Array, weights?: Float64Array): number {
   let sum = 0;
-  for (let row = 0; row < count; row++) {
-    const weight = weights[start + row];
-    const hazard = exp(Math.max(scores[row], LEAST_SCORE));
-    const bounded = scores[row] > MOST_SCORE ? exp(MOST_SCORE) : hazard;
-    const odds = bounded < 1e-3 ? Math.expm1(bounded) : exp(bounded) - 1;
-    const isEvent = outcomes[start + row] > 0;
-    sum -= weight * (isEvent ? Math.log1p(1 / odds) : hazard);
-    residuals[row] = weight * (isEvent ? bounded / odds : -hazard);
-    variances[row] = weight * bounded * (bounded / odds);
+  for (let row = 0; row < chances.length; ) {
+    const weight = weights ? weights[row] : 1;
+    let end = weights ? row + 1 : chances.length;
+    while (weights && end < chances.length && weights[end] === weight) end++;
+    let product = 1;
+    for (; row < end; row++) {
+      product *= chances[row];
+      if (product > 1e-3) continue;
+      sum += weight * Math.log(product);
+      product = 1;
+    }
+    sum += weight * Math.log(product);
   }
   return sum;
-};
+}

@@ -3,7 +3,6 @@ import { rowsWhere } from '../../table/rows.ts';
 import { isText } from '../../table/table.ts';
 import { DRIVERS } from '../drivers/drivers.ts';
 import { type Sample, subsample } from '../panel/panel.ts';
-import { roughQuantiles, summaryOf } from '../statistics/quantiles.ts';
 import { isLeaf } from '../terms/compile.ts';
 import {
   distinct,
@@ -17,8 +16,9 @@ import {
 import { type Frame, featureValues, leafValues } from '../terms/frame.ts';
 import type { Rules } from '../terms/rules.ts';
 import { TRANSFORMS } from '../terms/transforms.ts';
-import { expand } from './expand.ts';
+import { expand, roughQuantiles } from './expand.ts';
 import { TermFailure } from './failure.ts';
+import { type Summary, summaryOf } from './summary.ts';
 
 /** A term as it was written, and the columns that it stands for. */
 export interface Term {
@@ -32,9 +32,9 @@ export interface Design {
   terms: Term[];
   /** Of all terms, in order. */
   features: Expression[];
-  /** One per feature, none with a missing value. They are the fit's own, to change if it likes. */
+  /** One per feature, none with a missing value. Some are the sample's own, so none may be changed. */
   columns: Float64Array[];
-  summaries: ReturnType<typeof summaryOf>[];
+  summaries: Summary[];
   rules: Rules;
   /** Rows that were left out for a missing value. */
   leftOut: number;
@@ -61,8 +61,8 @@ export function designOf(expressions: readonly Expression[], sample: Sample, cho
   if (repeated) throw new TermFailure(repeated.text, 'comes twice, once as part of another term', 'Name it once.');
 
   const rules = rulesOf([...features, ...alsoRead], sample, levels);
-  const columns = features.map((feature) => featureValues(feature, sample, missing === 'fill' ? rules : undefined));
-  const summaries = columns.map(summaryOf);
+  const made = features.map((feature) => columnOf(feature, sample, missing === 'fill' ? rules : undefined));
+  const [columns, summaries] = [made.map(({ column }) => column), made.map(({ summary }) => summary)];
   const incomplete = columns.filter((_, at) => summaries[at].missing > 0);
   if (incomplete.length > 0) {
     const empty = features.find((_, at) => summaries[at].missing === sample.length);
@@ -83,17 +83,16 @@ export function designOf(expressions: readonly Expression[], sample: Sample, cho
   return { sample, terms, features, columns, summaries, rules, leftOut: 0 };
 }
 
+/** A variable that lacks no value is not copied. */
+function columnOf(feature: Expression, sample: Sample, rules?: Rules) {
+  const summarized = (column: Float64Array) => ({ column, summary: summaryOf(column) });
+  const asRead = isLeaf(feature) ? summarized(leafValues(feature, sample, rules)) : undefined;
+  return asRead?.summary.missing === 0 ? asRead : summarized(featureValues(feature, sample, rules));
+}
+
 /** For each term, the positions of its columns. */
 export function positionsOf({ terms, features }: Pick<Design, 'terms' | 'features'>): number[][] {
   return terms.map((term) => term.features.map((feature) => features.indexOf(feature)));
-}
-
-/** Subtracts each column's mean, which keeps sums of squares well conditioned. */
-export function centre({ columns, summaries }: Pick<Design, 'columns' | 'summaries'>): void {
-  columns.forEach((column, at) => {
-    const { mean } = summaries[at];
-    for (let row = 0; row < column.length; row++) column[row] -= mean;
-  });
 }
 
 function isNamedSeries(variable: Variable): boolean {
@@ -106,11 +105,11 @@ export function rulesOf(features: readonly Expression[], frame: Frame, levels = 
   for (const part of distinct(features.flatMap(partsOf))) {
     if (isVariable(part) && isText(frame.read(part))) continue;
     if (!isLeaf(part) && !(part.kind === 'transform' && TRANSFORMS[part.name].partial)) continue;
-    const values = isLeaf(part) ? leafValues(part, frame) : featureValues(part, frame);
-    const fill = part.kind === 'level' ? summaryOf(values).mean : roughQuantiles(values, [0.5])[0];
+    const fill =
+      part.kind === 'level' ? summaryOf(leafValues(part, frame)).mean : roughQuantiles(part, frame, [0.5])[0];
     if (!Number.isFinite(fill)) continue;
     fills.set(part.text, fill);
-    if (part.kind === 'driver' && part.driver.grows) caps.set(part.text, summaryOf(values).most);
+    if (part.kind === 'driver' && part.driver.grows) caps.set(part.text, summaryOf(leafValues(part, frame)).most);
   }
   return {
     series: seriesOf(variablesOf(features).filter(isNamedSeries)),

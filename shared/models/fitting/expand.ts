@@ -1,5 +1,6 @@
 import { rowsWhere, takeNumbers } from '../../table/rows.ts';
 import { isText, type TextColumn } from '../../table/table.ts';
+import { frameAt } from '../panel/panel.ts';
 import { quantiles } from '../statistics/quantiles.ts';
 import {
   type Expression,
@@ -11,6 +12,7 @@ import {
   type Variable,
 } from '../terms/expression.ts';
 import { type Frame, featureValues } from '../terms/frame.ts';
+import type { Rules } from '../terms/rules.ts';
 import { TermFailure } from './failure.ts';
 
 const MOST_LEVELS = 200;
@@ -24,6 +26,16 @@ export function quartilesOf(of: Expression, rows: Rows): number[] {
   const entries = rowsWhere(motionOf(of) === 'fixed' ? rows.length : 0, (row) => rows.entry[row] === 1);
   const [least, ...cuts] = quantiles(entries.length > 0 ? takeNumbers(values, entries) : values, [0, 0.25, 0.5, 0.75]);
   return [...new Set(cuts.map((cut) => Number(cut.toPrecision(10))))].filter((cut) => cut > least);
+}
+
+const ROUGH_SAMPLE = 20_000;
+
+/** Quantiles over evenly spread rows, where exactness is not worth sorting millions. */
+export function roughQuantiles(of: Expression, rows: Frame, shares: readonly number[], rules?: Rules): number[] {
+  const count = Math.min(rows.length, ROUGH_SAMPLE);
+  const spread = new Int32Array(count).map((_, at) => Math.floor((at * rows.length) / count));
+  const values = featureValues(of, frameAt(rows, spread), rules);
+  return quantiles(values.some(Number.isFinite) ? values : featureValues(of, rows, rules), shares);
 }
 
 /** The values that occur, in order. */

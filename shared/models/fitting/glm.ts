@@ -10,7 +10,7 @@ import {
   thinned,
   trialsOf,
 } from './binomial.ts';
-import { centre, type Design } from './design.ts';
+import type { Design } from './design.ts';
 import { type Maximum, maximize, type Parameter, roughStart } from './newton.ts';
 
 /** A statistical model's fit. `covariance` is that of `slopes`, which has one entry per column of the design. */
@@ -73,8 +73,7 @@ export function regress(trials: Trials, link: Link, slopes: readonly Parameter[]
 
 /** A discrete-time hazard model: each loan-month is one trial. */
 export function fitGlm(design: Design, link: Link, method = regress): LinearFit {
-  centre(design);
-  const trials = trialsOf(design.columns, design.sample.labels, design.sample.keptShare);
+  const trials = trialsOf(design);
   const fit = method(trials, link, parametersOf(design));
   const slopes = fit.estimates.slice(1);
   const covariance = submatrix(

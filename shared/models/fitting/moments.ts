@@ -1,142 +1,134 @@
+import { type Bindings, type VectorLoop, vectorLoop } from '../../vector/loop.ts';
 import { type Square, zeros } from '../statistics/symmetric.ts';
 
-/** Rows worked on at a time: few enough for all columns to stay in the processor's cache. */
-export const BLOCK = 1000;
+/** The most rows to add at a time: few enough for what is written about them to stay in the processor's cache. */
+export const BLOCK = 32_768;
 
-/** More running sums than this in one loop make it slow to compile, and no faster. */
-const SUMS_PER_LOOP = 80;
-const TERMS_PER_LOOP = 16;
+/** A tile of three columns by three has as many sums as the processor's registers can hold. */
+const TILE = 3;
+/** More make a loop slow to compile, and no faster. */
+const TILES_PER_LOOP = 28;
+/** Each needs a register for its centre and one for its slope. */
+const COLUMNS_PER_STAGE = 5;
 
-/** A loop over `count` rows of `columns` from `start`. `block` has one number for each of those rows. */
-type Loop = (
-  columns: readonly Float64Array[],
-  start: number,
-  count: number,
-  block: Float64Array,
-  numbers: Float64Array,
-) => void;
-
-/**
- * Reading a typed array costs more than the arithmetic, so these loops are written out for their number of columns,
- * and read each value once. Their source is made of counts alone.
- */
-function loopOver(columns: readonly number[], before: string[], body: string[], after: string[]): Loop {
-  const source = `return function sums(columns, start, count, block, numbers) {
-    ${columns.map((at) => `const column${at} = columns[${at}];`).join('')}
-    ${before.join('')}
-    for (let row = 0; row < count; row++) {
-      const at = (start + row) | 0;
-      ${columns.map((at) => `const x${at} = column${at}[at];`).join('')}
-      ${body.join('')}
-    }
-    ${after.join('')}
-  }`;
-  return new Function(source)();
-}
-
-/** Each list of loops is compiled once, for the processor's time goes into making it fast. */
-function loopsBySize(write: (size: number) => Loop[]): (size: number) => Loop[] {
-  const known: Loop[][] = [];
-  return (size) => {
-    known[size] ??= write(size);
-    return known[size];
-  };
-}
+/** Columns by position from 1, since 0 stands for the constant. */
+type Positions = readonly number[];
 
 function inGroups<Item>(items: readonly Item[], size: number): Item[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }
 
-function upTo(count: number): number[] {
-  return Array.from({ length: count }, (_, at) => at);
+function each(positions: Positions, statement: (at: number) => string): string {
+  return positions.map(statement).join('\n');
 }
 
-const scoreLoops = loopsBySize((size) =>
-  inGroups(upTo(size), TERMS_PER_LOOP).map((group) =>
-    loopOver(
-      group,
-      group.map((at) => `const slope${at} = numbers[${at}];`),
-      [`block[row] += ${group.map((at) => `slope${at} * x${at}`).join(' + ')};`],
-      [],
-    ),
-  ),
-);
-
-/** Adds the linear predictor of `count` rows from `start` to `scores`. */
-export function addScores(
-  columns: readonly Float64Array[],
-  slopes: Float64Array,
-  start: number,
-  count: number,
-  scores: Float64Array,
-): void {
-  for (const loop of scoreLoops(columns.length)) loop(columns, start, count, scores, slopes);
+function centring(group: Positions): string {
+  return each(group, (at) => `const x${at} = column${at}[row] - centre${at};`);
 }
 
-/** Loops that add Σ w a b to `numbers[place]`, where a and b are columns by position, or -1 for the constant 1. */
-function productLoops(products: readonly { first: number; second: number; place: number }[]): Loop[] {
-  const value = (at: number) => (at < 0 ? '1' : `x${at}`);
-  return inGroups(products, SUMS_PER_LOOP).map((group) =>
-    loopOver(
-      [...new Set(group.flatMap(({ first, second }) => [first, second]))].filter((at) => at >= 0),
-      group.map(({ place }) => `let sum${place} = 0;`),
-      [
-        'const weight = block[row];',
-        ...group.map(({ first, second, place }) => `sum${place} += weight * ${value(first)} * ${value(second)};`),
-      ],
-      group.map(({ place }) => `numbers[${place}] += sum${place};`),
-    ),
-  );
+function scoring(group: Positions, start: string): string {
+  return `${centring(group)} const score = ${[start, ...group.map((at) => `slope${at} * x${at}`)].join(' + ')};`;
 }
 
-const sumLoops = loopsBySize((size) =>
-  productLoops(upTo(size + 1).map((at) => ({ first: -1, second: at - 1, place: at }))),
-);
-
-/** Adds Σ w, and then Σ w x for each column, to `sums`. `weights` begins at 0. */
-export function addSums(
-  columns: readonly Float64Array[],
-  start: number,
-  count: number,
-  weights: Float64Array,
-  sums: Float64Array,
-): void {
-  for (const loop of sumLoops(columns.length)) loop(columns, start, count, weights, sums);
+/** Of the lower triangle. A tile on the diagonal has registers left for its columns' products with the constant. */
+function tileSums([down, across]: readonly Positions[]): string {
+  const rowSums = (first: number) => `
+    const weighted = weight * x${first};
+    ${down === across ? `moment${first}_0 += weighted;` : ''}
+    ${each(across, (second) => (second > first ? '' : `moment${first}_${second} += weighted * held${second};`))}`;
+  return `const weight = variance; ${each(across, (at) => `const held${at} = x${at};`)} ${each(down, rowSums)}`;
 }
 
-const momentLoops = loopsBySize((size) =>
-  productLoops(
-    upTo(size + 1).flatMap((row) =>
-      upTo(row + 1).map((column) => ({ first: row - 1, second: column - 1, place: row * (size + 1) + column })),
-    ),
-  ),
-);
+function gradientSums(group: Positions): string {
+  return `const weight = residual; ${each(group, (at) => `gradient${at} += weight * x${at};`)}`;
+}
 
-/** Σ w, Σ w x and Σ w x x' over rows, for weights w, as the sums of products of the vector (1, x). */
+/** The stages of each loop. The first scores and weighs the rows, and a design of up to 21 columns needs no other. */
+function loopsOf(all: Positions, { stages, offset = '0', hasResiduals }: Weighing): string[][] {
+  const [firstGroup = [], ...groups] = inGroups(all, COLUMNS_PER_STAGE);
+  const bands = inGroups(all, TILE);
+  const tiles = bands.flatMap((down, at) => bands.slice(0, at + 1).map((across) => [down, across]));
+  const [firstTiles = [], ...laterTiles] = inGroups(tiles, TILES_PER_LOOP);
+  const first = [
+    scoring(firstGroup, `intercept + ${offset}`),
+    ...groups.map((group) => scoring(group, 'score')),
+    ...stages,
+    `moment0_0 += variance; ${laterTiles.length > 0 ? 'variances[row] = variance;' : ''}`,
+    ...(hasResiduals ? [`gradient0 += residual; ${gradientSums(firstGroup)}`, ...groups.map(gradientSums)] : []),
+    ...firstTiles.map(tileSums),
+  ];
+  const later = laterTiles.map((some) => [
+    'const variance = variances[row];',
+    ...inGroups([...new Set(some.flat(2))], COLUMNS_PER_STAGE).map(centring),
+    ...some.map(tileSums),
+  ]);
+  return [first, ...later];
+}
+
+/** What a model makes of each row's score. */
+interface Weighing {
+  /** Stages of a `vectorLoop` that read `score`, and define `variance`: the row's weight in the information. */
+  stages: readonly string[];
+  /** Whether they also define `residual`, its weight in the gradient. */
+  hasResiduals: boolean;
+  /** A value that is added to the score. */
+  offset?: string;
+}
+
+interface Sums {
+  /** Σ variance (1, x)(1, x)'. */
+  moments: Square;
+  /** Σ residual (1, x). */
+  gradient: number[];
+  /** The sum that the stages keep under this name. */
+  logLikelihood: number;
+}
+
+/** Scores rows, weighs them and sums their products, in one pass over the columns. */
 export class Moments {
   private readonly columns: readonly Float64Array[];
-  private readonly sums: Float64Array;
+  private readonly loops: VectorLoop<string>[];
+  private readonly bindings: Record<string, Bindings[string]>;
+  private sums: Record<string, number> = {};
 
-  constructor(columns: readonly Float64Array[]) {
+  /** Each column is taken less its centre. Coefficients begin with the intercept. What is not given is 0. */
+  constructor(
+    { columns, centres = [] }: { columns: readonly Float64Array[]; centres?: readonly number[] },
+    coefficients: readonly number[],
+    weighing: Weighing,
+  ) {
+    const positions = columns.map((_, at) => at + 1);
     this.columns = columns;
-    this.sums = new Float64Array((columns.length + 1) ** 2);
+    this.loops = loopsOf(positions, weighing).map((stages) => vectorLoop<string>(...stages));
+    this.bindings = { intercept: coefficients[0] ?? 0 };
+    if (this.loops.length > 1) this.bindings.variances = new Float64Array(BLOCK);
+    for (const at of positions) {
+      this.bindings[`centre${at}`] = centres[at - 1] ?? 0;
+      this.bindings[`slope${at}`] = coefficients[at] ?? 0;
+    }
   }
 
-  /** Adds `count` rows from `start`. `weights` begins at 0. */
-  add(start: number, count: number, weights: Float64Array): void {
-    for (const loop of momentLoops(this.columns.length)) loop(this.columns, start, count, weights, this.sums);
+  /** Adds at most `BLOCK` rows. `more` binds the weighing's own names, with columns that begin at `start`. */
+  add(start: number, end: number, more: Bindings): void {
+    const { bindings, sums } = this;
+    for (const [at, column] of this.columns.entries()) bindings[`column${at + 1}`] = column.subarray(start, end);
+    for (const loop of this.loops) {
+      const added = loop(end - start, bindings, more);
+      for (const name in added) sums[name] = (sums[name] ?? 0) + added[name];
+    }
   }
 
   /** The sums so far, which then start again from nothing. */
-  take(): Square {
-    const size = this.columns.length + 1;
-    const square = zeros(size);
-    for (let row = 0; row < size; row++) {
+  take(): Sums {
+    const { sums } = this;
+    this.sums = {};
+    const moments = zeros(this.columns.length + 1);
+    for (let row = 0; row < moments.length; row++) {
       for (let column = 0; column <= row; column++) {
-        square[row][column] = square[column][row] = this.sums[row * size + column];
+        moments[row][column] = moments[column][row] = sums[`moment${row}_${column}`] ?? 0;
       }
     }
-    this.sums.fill(0);
-    return square;
+    const gradient = moments.map((_, at) => sums[`gradient${at}`] ?? 0);
+    return { moments, gradient, logLikelihood: sums.logLikelihood ?? 0 };
   }
 }

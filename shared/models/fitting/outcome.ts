@@ -22,7 +22,7 @@ import type { SchoenfeldResiduals } from './proportionality.ts';
 import { fitRamp, withFreeKnots } from './ramp.ts';
 import { SEASONING_CURVES } from './seasoning.ts';
 import { selectByAic } from './select.ts';
-import { absenceOf, EVENTS_PER_COEFFICIENT, missingShare, supportedTerms } from './support.ts';
+import { absenceOf, EVENTS_PER_COEFFICIENT, hasValue, supportedTerms } from './support.ts';
 
 interface OutcomeFit {
   component: Component;
@@ -51,7 +51,7 @@ export async function fitOutcome(plan: Plan, sample: Sample, fitting: Fitting): 
   const { terms, notes } = plan.exact
     ? { terms: plan.terms, notes: [] }
     : supportedTerms(plan, sample, fitting.panel.series, fitting.months);
-  const hasStrata = plan.strata && variablesOf([plan.strata]).every((variable) => missingShare(variable, sample) < 1);
+  const hasStrata = plan.strata && variablesOf([plan.strata]).every((variable) => hasValue(variable, sample));
   const without = new Set<string>();
   for (;;) {
     try {

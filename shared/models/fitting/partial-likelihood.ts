@@ -1,9 +1,8 @@
-import { exp } from '../scoring/exponential.ts';
 import type { Ties } from '../specification.ts';
-import { summaryOf } from '../statistics/quantiles.ts';
 import { type Square, zeros } from '../statistics/symmetric.ts';
-import { addScores, BLOCK, Moments } from './moments.ts';
+import { BLOCK, Moments } from './moments.ts';
 import type { Evaluation } from './newton.ts';
+import { summaryOf } from './summary.ts';
 
 /** The rows of one stratum at one age: from `start` to `end`, the `events` first. */
 interface AgeSet {
@@ -77,25 +76,23 @@ export function nullLikelihood({ sets, weight, ties }: Episodes): number {
   return sum;
 }
 
+export function sumsOverEvents(columns: readonly Float64Array[], { start, events }: AgeSet): number[] {
+  return columns.map((column) => column.subarray(start, start + events).reduce((sum, x) => sum + x, 0));
+}
+
 export function contributions({ columns, sets, weight, ties }: Episodes, slopes: readonly number[]): Contribution[] {
-  const moments = new Moments(columns);
-  const typedSlopes = new Float64Array(slopes);
-  const risks = new Float64Array(BLOCK);
+  const risk = 'const variance = scale * exp(score);';
+  const pass = new Moments({ columns }, [0, ...slopes], { stages: [risk], hasResiduals: false });
   const momentsOf = (first: number, end: number, scale: number): Square => {
-    for (let start = first; start < end; start += BLOCK) {
-      const count = Math.min(BLOCK, end - start);
-      addScores(columns, typedSlopes, start, count, risks.fill(0, 0, count));
-      exponentiate(risks, count, scale);
-      moments.add(start, count, risks);
-    }
-    return moments.take();
+    for (let start = first; start < end; start += BLOCK) pass.add(start, Math.min(start + BLOCK, end), { scale });
+    return pass.take().moments;
   };
 
   return sets.map((set) => {
     const { start, events, end } = set;
     const leaving = momentsOf(start, start + events, 1);
     const staying = momentsOf(start + events, end, weight);
-    const gradient = columns.map((column) => column.subarray(start, start + events).reduce((sum, x) => sum + x, 0));
+    const gradient = sumsOverEvents(columns, set);
     let logLikelihood = gradient.reduce((sum, total, at) => sum + total * slopes[at], 0);
 
     let [hazard, leaverHazard, square, leaverSquare, bothLeavers] = [0, 0, 0, 0, 0];
@@ -124,10 +121,6 @@ export function contributions({ columns, sets, weight, ties }: Episodes, slopes:
     }
     return { set, logLikelihood, gradient, information, risk: staying[0][0] + leaving[0][0], hazard };
   });
-}
-
-function exponentiate(scores: Float64Array, count: number, scale: number): void {
-  for (let row = 0; row < count; row++) scores[row] = scale * exp(scores[row]);
 }
 
 /** The sum of contributions, each times its `factor`. */

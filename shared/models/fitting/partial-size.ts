@@ -5,7 +5,8 @@ import { INTERCEPT, type LinearComponent, statedLogit } from '../component.ts';
 import { EVENTS, frameAt, type Panel } from '../panel/panel.ts';
 import { logit } from '../scoring/links.ts';
 import { ASSUMED } from '../starter.ts';
-import { centre, designOf } from './design.ts';
+import { trialsOf } from './binomial.ts';
+import { designOf } from './design.ts';
 import { TermFailure } from './failure.ts';
 import { coefficientsOf, countsOf, parametersOf, regress } from './glm.ts';
 import { SIZE_TERMS } from './plan.ts';
@@ -32,8 +33,7 @@ export function fitPartialSize(panel: Panel, through: Month, byLoanSize: boolean
   if (byLoanSize && partials.length >= PARTIALS_FOR_A_SLOPE) {
     try {
       const design = designOf(SIZE_TERMS, partials, { missing: 'fill' });
-      centre(design);
-      const fit = regress({ columns: design.columns, outcomes, weights }, 'logit', parametersOf(design));
+      const fit = regress({ ...trialsOf(design), outcomes, weights }, 'logit', parametersOf(design));
       // Shares are not binomial, so the likelihood's standard errors do not apply.
       const coefficients = coefficientsOf(fit, design).map(({ term, estimate }) => ({ term, estimate }));
       return { kind: 'linear', link: 'logit', rules: design.rules, counts: countsOf(design), coefficients };

@@ -3,7 +3,7 @@ import { chiSquareTest } from '../statistics/distributions.ts';
 import { dot, inverseForm, submatrix, times } from '../statistics/symmetric.ts';
 import { type Design, positionsOf } from './design.ts';
 import type { Maximum } from './newton.ts';
-import { type Contribution, type Episodes, total } from './partial-likelihood.ts';
+import { type Contribution, type Episodes, sumsOverEvents, total } from './partial-likelihood.ts';
 
 const BANDS = 12;
 
@@ -53,10 +53,9 @@ export function schoenfeldResiduals(
   { columns }: Episodes,
   { features }: Design,
 ): SchoenfeldResiduals {
-  return parts.flatMap(({ set: { age, start, events }, gradient }) => {
-    const expected = columns.map(
-      (column, at) => (column.subarray(start, start + events).reduce((sum, x) => sum + x, 0) - gradient[at]) / events,
-    );
+  return parts.flatMap(({ set, gradient }) => {
+    const { age, start, events } = set;
+    const expected = sumsOverEvents(columns, set).map((sum, at) => (sum - gradient[at]) / events);
     return Array.from({ length: events }, (_, event) =>
       features.map(({ text }, at) => ({ age, term: text, residual: columns[at][start + event] - expected[at] })),
     ).flat();

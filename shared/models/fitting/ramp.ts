@@ -1,15 +1,16 @@
 import type { Seasoning } from '../specification.ts';
 import { chiSquareTest } from '../statistics/distributions.ts';
-import { roughQuantiles, summaryOf } from '../statistics/quantiles.ts';
 import { invertWhatVaries, submatrix } from '../statistics/symmetric.ts';
 import { type Expression, transformOf } from '../terms/expression.ts';
 import { featureValues } from '../terms/frame.ts';
 import { binomialLikelihood, nullModel, ROWS_FOR_A_START, type Trials, thinned, trialsOf } from './binomial.ts';
 import { climbWithin } from './bounded.ts';
-import { centre, type Design } from './design.ts';
+import type { Design } from './design.ts';
+import { roughQuantiles } from './expand.ts';
 import { coefficientsOf, countsOf, type LinearFit, parametersOf, regress, statisticsOf } from './glm.ts';
 import type { Evaluation } from './newton.ts';
 import { SEASONING_CURVES, type Shape } from './seasoning.ts';
+import { summaryOf } from './summary.ts';
 
 /** Percentiles of a spline's variable at which its two knots start. */
 const KNOT_STARTS = [
@@ -35,12 +36,11 @@ export function fitRamp(design: Design, seasoning: Seasoning, bent: ReadonlySet<
   const clock = featureValues(curve.clock, sample, rules);
   const splines = design.features.filter(({ text }) => bent.has(text));
   const splineValues = splines.map((feature) => featureValues(feature, sample, rules));
-  const knots = splines.flatMap(({ text }, at) => knotsOf(text, splineValues[at]));
-  const shapes = [...curve.shapes(clock), ...knots];
-  centre(design);
-  const trials = trialsOf(design.columns, sample.labels, sample.keptShare);
+  const knots = splines.flatMap((spline) => knotsOf(spline, design));
+  const shapes = [...curve.shapes((shares) => roughQuantiles(curve.clock, sample, shares, rules)), ...knots];
+  const trials = trialsOf(design);
   const flat = nullModel(trials, 'cloglog');
-  const all = { ...trials, columns: [clock, ...splineValues, ...design.columns] };
+  const all = { ...trials, columns: [...design.columns, clock, ...splineValues] };
   const likelihood = likelihoodOf(all, seasoning, knots);
 
   const few = sample.length > 2 * ROWS_FOR_A_START ? thinned(all, ROWS_FOR_A_START / 2) : all;
@@ -111,10 +111,10 @@ export function fitRamp(design: Design, seasoning: Seasoning, bent: ReadonlySet<
   };
 }
 
-function knotsOf(text: string, values: Float64Array): Shape[] {
-  const [least, most, ...starts] = roughQuantiles(values, [0.02, 0.98, ...KNOT_STARTS.flat()]);
+function knotsOf(spline: Expression, { sample, rules }: Design): Shape[] {
+  const [least, most, ...starts] = roughQuantiles(spline, sample, [0.02, 0.98, ...KNOT_STARTS.flat()], rules);
   return ['first', 'second'].map((which, at) => ({
-    name: `${which} knot of ${text}`,
+    name: `${which} knot of ${spline.text}`,
     least,
     most,
     starts: [starts[at], starts[2 + at]].map((start) => start + (at - 0.5) * KNOTS_APART * (most - least)),
@@ -122,7 +122,7 @@ function knotsOf(text: string, values: Float64Array): Shape[] {
 }
 
 /**
- * The columns of `trials` are the clock, each spline's variable and then the design's. The parameters are the intercept,
+ * The columns of `trials` are the design's, the clock and then each spline's variable. The parameters are the intercept,
  * the design's slopes, two hinge slopes per spline, the curve's two shapes and two knots per spline.
  */
 function likelihoodOf(
@@ -131,8 +131,8 @@ function likelihoodOf(
   limits: readonly Shape[],
 ): (estimates: readonly number[]) => Evaluation {
   const splines = limits.length / 2;
-  const [clock, ...rest] = trials.columns;
-  const [values, linear] = [rest.slice(0, splines), rest.slice(splines)];
+  const linear = trials.columns.slice(0, -1 - splines);
+  const [clock, ...values] = trials.columns.slice(linear.length);
   const columns = (count: number) => Array.from({ length: count }, () => new Float64Array(clock.length));
   const [[offsets], hinges, byCurve, byKnot] = [1, 2 * splines, 2, 2 * splines].map(columns);
   const firstHinge = 1 + linear.length;

@@ -1,6 +1,5 @@
 import { exp } from '../scoring/exponential.ts';
 import type { Seasoning } from '../specification.ts';
-import { roughQuantiles } from '../statistics/quantiles.ts';
 import type { Variable } from '../terms/expression.ts';
 import { driverNamed } from '../terms/parse.ts';
 
@@ -15,7 +14,7 @@ export interface Shape {
 /** A baseline hazard of two parameters, as a share of its plateau. The transform of the same name scores it. */
 interface SeasoningCurve {
   clock: Variable;
-  shapes(clock: Float64Array): Shape[];
+  shapes(quantilesOfClock: (shares: number[]) => number[]): Shape[];
   /** Sets the log of the curve, and its derivative in each parameter. */
   evaluate(clock: Float64Array, parameters: readonly number[], logs: Float64Array, slopes: Float64Array[]): void;
 }
@@ -23,10 +22,8 @@ interface SeasoningCurve {
 export const SEASONING_CURVES: Record<Seasoning, SeasoningCurve> = {
   ramp: {
     clock: driverNamed('relative_age'),
-    shapes(clock) {
-      const [least, early, middle, most] = roughQuantiles(clock, [0.02, 0.15, 0.5, 0.98]).map((at) =>
-        Math.max(at, 1e-3),
-      );
+    shapes(quantilesOfClock) {
+      const [least, early, middle, most] = quantilesOfClock([0.02, 0.15, 0.5, 0.98]).map((at) => Math.max(at, 1e-3));
       return [
         { name: 'start level', least: 1e-3, most: 100, starts: [0.3, 0.3] },
         { name: 'plateau point', least, most, starts: [early, middle] },
@@ -44,8 +41,8 @@ export const SEASONING_CURVES: Record<Seasoning, SeasoningCurve> = {
   },
   logistic: {
     clock: driverNamed('age'),
-    shapes(clock) {
-      const [early, middle, oldest] = roughQuantiles(clock, [0.1, 0.4, 1]).map((at) => Math.max(at, 1));
+    shapes(quantilesOfClock) {
+      const [early, middle, oldest] = quantilesOfClock([0.1, 0.4, 1]).map((at) => Math.max(at, 1));
       return [
         { name: 'midpoint', least: -oldest, most: oldest, starts: [early, middle] },
         { name: 'width', least: 1, most: oldest, starts: [early / 2, middle / 2] },

@@ -5,7 +5,7 @@ import type { LinearFit } from './glm.ts';
 /** Dropping a term lowers the AIC when its chi-square is under 2 per column. Wald's tells which are worth a refit. */
 const WORTH_A_REFIT = 12;
 
-/** The design with only some of its terms, and columns of its own. */
+/** The design with only some of its terms. */
 function restricted(design: Design, terms: Term[]): Design {
   const features = terms.flatMap((term) => term.features);
   const positions = features.map((feature) => design.features.indexOf(feature));
@@ -13,7 +13,7 @@ function restricted(design: Design, terms: Term[]): Design {
     ...design,
     terms,
     features,
-    columns: positions.map((at) => design.columns[at].slice()),
+    columns: positions.map((at) => design.columns[at]),
     summaries: positions.map((at) => design.summaries[at]),
   };
 }

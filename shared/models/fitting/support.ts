@@ -3,9 +3,9 @@ import { isText } from '../../table/table.ts';
 import { BOOK_RATE } from '../book-rate.ts';
 import { MORTGAGE_RATE } from '../drivers/quotes.ts';
 import type { Sample } from '../panel/panel.ts';
-import { roughQuantiles } from '../statistics/quantiles.ts';
 import { type Expression, motionOf, type Variable, variablesOf } from '../terms/expression.ts';
-import { type Frame, featureValues } from '../terms/frame.ts';
+import type { Frame } from '../terms/frame.ts';
+import { roughQuantiles } from './expand.ts';
 import { isLearner, type Plan } from './plan.ts';
 
 export const EVENTS_PER_COEFFICIENT = 10;
@@ -23,6 +23,11 @@ export function missingShare(variable: Variable, rows: Frame): number {
   return missing / rows.length;
 }
 
+export function hasValue(variable: Variable, rows: Frame): boolean {
+  const column = rows.read(variable);
+  return isText(column) ? column.codes.some((code) => code >= 0) : column.some(Number.isFinite);
+}
+
 function seriesLacked(variable: Variable, loaded: readonly string[]): string | undefined {
   const series = variable.kind === 'driver' ? variable.driver.series : undefined;
   const isThere = series && (loaded.includes(series) || (series === MORTGAGE_RATE && loaded.includes(BOOK_RATE)));
@@ -38,7 +43,7 @@ export function absenceOf(variable: Variable, rows: Frame, loaded: readonly stri
       cure: `Load it with "runoff market ${lacked} FILE".`,
     });
   }
-  if (missingShare(variable, rows) < 1) return undefined;
+  if (hasValue(variable, rows)) return undefined;
   if (variable.kind === 'column') {
     return new Refusal({
       reason: `"${variable.name}" is not a driver or a loaded market series, and no tape gives it a value`,
@@ -59,7 +64,7 @@ function isOfTimeAlone(term: Expression): boolean {
 
 function isBarelySeen(term: Expression, sample: Sample): boolean {
   if (term.kind !== 'transform' || term.name !== 'clamp' || motionOf(term) === 'age') return false;
-  const [low, high] = roughQuantiles(featureValues(term, sample), [0.01, 0.99]);
+  const [low, high] = roughQuantiles(term, sample, [0.01, 0.99]);
   return high - low < SHARE_OF_A_PIECE * (term.parameters[1] - term.parameters[0]);
 }
 

@@ -82,14 +82,12 @@ export function sampleOf(panel: Panel, outcome: Outcome, through = Number.POSITI
   const lastAtRisk = lastEventAtRisk(outcome);
   const rows = new Int32Array(length);
   const labels = new Uint8Array(length);
-  const entry = new Uint8Array(length);
   let count = 0;
   let events = 0;
   for (let row = 0; row < length; row++) {
     const label = isEvent[event[row]];
     if (month[row] > through || event[row] > lastAtRisk || !(label || drawn[row])) continue;
     rows[count] = row;
-    entry[count] = panel.entry[row];
     labels[count++] = label;
     events += label;
   }
@@ -99,7 +97,7 @@ export function sampleOf(panel: Panel, outcome: Outcome, through = Number.POSITI
     read: (count === length ? panel : frameAt(panel, kept)).read,
     rows: kept,
     labels: labels.subarray(0, count),
-    entry: entry.subarray(0, count),
+    entry: count === length ? panel.entry : flagsAt(panel.entry, kept),
     events,
     keptShare: panel.keptShare,
   };
@@ -107,16 +105,15 @@ export function sampleOf(panel: Panel, outcome: Outcome, through = Number.POSITI
 
 /** Some of a sample's rows, by their positions in it. */
 export function subsample(sample: Sample, rows: Int32Array, keptShare = sample.keptShare): Sample {
-  const [labels, entry] = [new Uint8Array(rows.length), new Uint8Array(rows.length)];
-  const inPanel = new Int32Array(rows.length);
-  let events = 0;
-  for (let at = 0; at < rows.length; at++) {
-    inPanel[at] = sample.rows[rows[at]];
-    entry[at] = sample.entry[rows[at]];
-    labels[at] = sample.labels[rows[at]];
-    events += labels[at];
-  }
-  return { ...frameAt(sample, rows), rows: inPanel, labels, entry, events, keptShare };
+  const [labels, entry] = [flagsAt(sample.labels, rows), flagsAt(sample.entry, rows)];
+  const events = labels.reduce((sum, label) => sum + label, 0);
+  return { ...frameAt(sample, rows), rows: rows.map((row) => sample.rows[row]), labels, entry, events, keptShare };
+}
+
+function flagsAt(flags: Uint8Array, rows: Int32Array): Uint8Array {
+  const taken = new Uint8Array(rows.length);
+  for (let at = 0; at < rows.length; at++) taken[at] = flags[rows[at]];
+  return taken;
 }
 
 export function noHistory(through?: Month): Refusal {
