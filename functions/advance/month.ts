@@ -2,13 +2,12 @@ import { addMonths, monthsBetween } from '../../shared/calendar/month.ts';
 import { scoreLoans } from '../../shared/forecast/scores.ts';
 import { advanceLoans, type MonthOfLoans } from '../../shared/loan/advance.ts';
 import { FLOWS } from '../../shared/loan/columns.ts';
-import { ACTIVE, statusesOf } from '../../shared/loan/status.ts';
+import { endedRows } from '../../shared/loan/status.ts';
 import type { Market } from '../../shared/market/market.ts';
 import { passMonth, startBurnout } from '../../shared/models/burnout.ts';
 import type { HazardModel } from '../../shared/models/model.ts';
 import type { ShardMonth } from '../../shared/replay/leg.ts';
 import { totalsOf } from '../../shared/speeds/totals.ts';
-import { rowsWhere } from '../../shared/table/rows.ts';
 import { sumOf } from '../../shared/table/sum.ts';
 import { numbersOf, type Table } from '../../shared/table/table.ts';
 
@@ -30,19 +29,24 @@ export function advanceMonth(loans: MonthOfLoans, model: HazardModel, market: Ma
   passTime(loans, market);
   const { snapshot, ...findings } = advanceLoans(loans, ['burnout', 'best_incentive', 'survival']);
   startBurnout(snapshot, market, month);
-  const survival = numbersOf(snapshot, 'survival');
-  for (let row = 0; row < survival.length; row++) if (Number.isNaN(survival[row])) survival[row] = 1;
+  startSurvival(numbersOf(snapshot, 'survival'));
 
-  const statuses = statusesOf(snapshot);
-  const ended = rowsWhere(statuses.length, (row) => statuses[row] !== ACTIVE);
   // Scoring the few loans that ended, and dropping their scores, is cheaper than copying all the others.
   const scores = scoreLoans(snapshot, month, model, market);
   for (const [name, column] of scores) snapshot.columns.set(name, column);
-  const expected = numbersOf(snapshot, 'expected_prepaid');
-  for (const row of ended) expected[row] = 0;
-  const expectedPrepaid = sumOf(expected);
-  for (const column of scores.values()) for (const row of ended) column[row] = Number.NaN;
+  const ended = endedRows(snapshot);
+  const expectedPrepaid = sumOf(fillRows(numbersOf(snapshot, 'expected_prepaid'), ended, 0));
+  for (const column of scores.values()) fillRows(column, ended, Number.NaN);
   return { snapshot, result: { ...findings, totals: totalsOf(snapshot, span), expectedPrepaid } };
+}
+
+function startSurvival(survival: Float64Array): void {
+  for (let row = 0; row < survival.length; row++) if (Number.isNaN(survival[row])) survival[row] = 1;
+}
+
+function fillRows(numbers: Float64Array, rows: Int32Array, value: number): Float64Array {
+  for (let at = 0; at < rows.length; at++) numbers[rows[at]] = value;
+  return numbers;
 }
 
 /** Moves last month's burnout and survival on to this month's end. */
@@ -52,6 +56,10 @@ function passTime({ previous, period: { month, span } }: MonthOfLoans, market: M
   const [survival, hazard, defaultHazard] = ['survival', 'hazard', 'default_hazard'].map((name) =>
     numbersOf(previous, name),
   );
+  survive(survival, hazard, defaultHazard, span);
+}
+
+function survive(survival: Float64Array, hazard: Float64Array, defaultHazard: Float64Array, span: number): void {
   for (let loan = 0; loan < survival.length; loan++) {
     const staying = Math.max(1 - hazard[loan] - defaultHazard[loan], 0);
     survival[loan] *= span === 1 ? staying : staying ** span;

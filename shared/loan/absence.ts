@@ -1,4 +1,5 @@
 import { idAt, idStrings, isBlankId } from '../table/ids.ts';
+import { takeCodes } from '../table/rows.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { PREPAID, REMOVED, SET_ASIDE } from './status.ts';
 import type { Sides } from './terms.ts';
@@ -28,9 +29,8 @@ export function eventsOf({ previous, statuses, before, now }: Sides, rules: Read
     if (!rule || carried[before[loan]] === 1) return REMOVED;
     return rule.isStray(before[loan]) ? SET_ASIDE : rule.exit;
   };
-  const events = new Int32Array(now.length);
-  for (let loan = 0; loan < now.length; loan++)
-    events[loan] = now[loan] < 0 ? eventOfAbsent(loan) : statuses[now[loan]];
+  const events = takeCodes(statuses, now);
+  for (let loan = now.indexOf(-1); loan >= 0; loan = now.indexOf(-1, loan + 1)) events[loan] = eventOfAbsent(loan);
   return events;
 }
 

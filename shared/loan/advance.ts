@@ -43,29 +43,51 @@ export function advanceLoans(month: MonthOfLoans, carried: readonly string[]): A
   for (const name of carried) loans.columns.set(name, takeNumbers(numbersOf(previous, name), sides.before));
   loans.columns.set('as_of', new Float64Array(events.length).fill(period.month));
 
-  const [balance, rate, age, maturity, estimated] = ['balance', 'rate', 'age', 'maturity', 'estimated'].map((name) =>
-    numbersOf(loans, name),
-  );
-  const isComplete = (loan: number) => !Number.isNaN(balance[loan] + rate[loan] + age[loan] + maturity[loan]);
-
+  const isComplete = completeLoans(['balance', 'rate', 'age', 'maturity'].map((name) => numbersOf(loans, name)));
   const unbooked = new Sum();
   const isBooked = new Uint8Array(statuses.length);
-  for (let loan = 0; loan < events.length; loan++) {
-    if (!isComplete(loan)) continue;
-    if (estimated[loan] === 1) unbooked.add(-balance[loan]);
-    else if (sides.now[loan] >= 0) isBooked[sides.now[loan]] = 1;
-  }
-  const tapeBalance = numbersOf(rows, 'balance');
-  let passedOver = 0;
-  for (let row = 0; row < reported.length; row++) {
-    if (isBooked[row] || reported[row] === SET_ASIDE) continue;
-    if (reported[row] !== ACTIVE) passedOver++;
-    else if (!Number.isNaN(tapeBalance[row])) unbooked.add(tapeBalance[row]);
-  }
+  markBooked(numbersOf(loans, 'balance'), numbersOf(loans, 'estimated'), isComplete, sides.now, isBooked, unbooked);
+  const passedOver = addUnbooked(numbersOf(rows, 'balance'), reported, isBooked, unbooked);
   return {
-    snapshot: filterRows(loans, isComplete),
+    snapshot: isComplete.includes(0) ? filterRows(loans, (loan) => isComplete[loan] === 1) : loans,
     sources: signsOf(loans, sides, events, isComplete, period.span),
     passedOver,
     unbooked: unbooked.value,
   };
+}
+
+/** 1 for each loan that has a value in all four columns. */
+function completeLoans([balance, rate, age, maturity]: Float64Array[]): Uint8Array {
+  const flags = new Uint8Array(balance.length).fill(1);
+  for (let loan = 0; loan < flags.length; loan++) {
+    if (Number.isNaN(balance[loan] + rate[loan] + age[loan] + maturity[loan])) flags[loan] = 0;
+  }
+  return flags;
+}
+
+/** Marks the rows whose balance was booked, and takes the estimated balances off `unbooked`. */
+function markBooked(
+  balance: Float64Array,
+  estimated: Float64Array,
+  isComplete: Uint8Array,
+  now: Int32Array,
+  isBooked: Uint8Array,
+  unbooked: Sum,
+): void {
+  for (let loan = 0; loan < now.length; loan++) {
+    if (!isComplete[loan]) continue;
+    if (estimated[loan] === 1) unbooked.add(-balance[loan]);
+    else if (now[loan] >= 0) isBooked[now[loan]] = 1;
+  }
+}
+
+/** Adds the balances of the active rows that were not booked, and counts the exits that were not. */
+function addUnbooked(balance: Float64Array, reported: Int32Array, isBooked: Uint8Array, unbooked: Sum): number {
+  let passedOver = 0;
+  for (let row = isBooked.indexOf(0); row >= 0; row = isBooked.indexOf(0, row + 1)) {
+    if (reported[row] === SET_ASIDE) continue;
+    if (reported[row] !== ACTIVE) passedOver++;
+    else if (!Number.isNaN(balance[row])) unbooked.add(balance[row]);
+  }
+  return passedOver;
 }

@@ -19,12 +19,17 @@ export function sortByLoan(tables: readonly Table[]): Table {
   const { ids } = keys;
   if (isAscending(ids)) return concatTables(tables);
   const { codes, values } = textOf(keys, 'source');
-  const order: number[] = [];
-  for (let row = 0; row < ids.length; row++) order.push(row);
-  order.sort(
+  const order = firstRows(ids.length).sort(
     (one, other) =>
       compareIds(ids, one, ids, other) ||
       (codes[one] === codes[other] ? 0 : compareText(values[codes[one]], values[codes[other]])),
   );
   return concatTables(tables, new Int32Array(order));
+}
+
+/** An array, because its sort makes use of the runs that are in order already. */
+function firstRows(count: number): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < count; row++) rows.push(row);
+  return rows;
 }

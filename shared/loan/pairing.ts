@@ -1,7 +1,7 @@
-import { compareIds } from '../table/ids.ts';
+import { compareIds, type Ids } from '../table/ids.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { compareText } from './order.ts';
-import { ACTIVE, REMOVED, SET_ASIDE, statusesOf } from './status.ts';
+import { ACTIVE, positionsIn, REMOVED, SET_ASIDE, statusesOf } from './status.ts';
 
 /** For each loan of a month, its row in last month's snapshot and its row on the tapes; -1 for none. */
 export interface Pairs {
@@ -14,44 +14,52 @@ export interface Pairs {
  * Where sources share their ids and several report a loan, `statuses` may be changed to set its row aside.
  */
 export function pairLoans(previous: Table, rows: Table, statuses: Int32Array, sharedIds: boolean): Pairs {
-  const previousSource = textOf(previous, 'source');
-  const previousStatuses = statusesOf(previous);
-  const source = textOf(rows, 'source');
-  const balance = numbersOf(rows, 'balance');
-  const names = [...previousSource.values, ...source.values].sort(compareText);
-  const [previousRanks, ranks] = [previousSource, source].map(({ values }) =>
-    values.map((name) => names.indexOf(name)),
-  );
-  const compare = (loan: number, row: number): number => {
-    if (loan >= previous.ids.length) return 1;
-    if (row >= rows.ids.length) return -1;
-    const order = compareIds(previous.ids, loan, rows.ids, row);
-    return order !== 0 || sharedIds ? order : previousRanks[previousSource.codes[loan]] - ranks[source.codes[row]];
-  };
-  const isSameId = (row: number, other: number) =>
-    row < rows.ids.length && compareIds(rows.ids, row, rows.ids, other) === 0;
-
+  const sources = [previous, rows].flatMap((table) => textOf(table, 'source').values).sort(compareText);
+  const sideOf = (table: Table, own: Int32Array): Side => ({
+    ids: table.ids,
+    statuses: own,
+    sources: sharedIds ? new Int32Array(own.length) : positionsIn(sources, table, 'source', -1),
+  });
   const before = new Int32Array(previous.ids.length + rows.ids.length);
-  const now = new Int32Array(before.length);
+  const pairs = { before, now: new Int32Array(before.length) };
+  const balance = sharedIds ? numbersOf(rows, 'balance') : undefined;
+  const count = join(sideOf(previous, statusesOf(previous)), sideOf(rows, statuses), pairs, balance);
+  return { before: before.subarray(0, count), now: pairs.now.subarray(0, count) };
+}
+
+interface Side {
+  ids: Ids;
+  statuses: Int32Array;
+  /** Numbers that sort as the sources do. */
+  sources: Int32Array;
+}
+
+/** Fills the pairs, and gives their count. With the tape's `balance`, its rows that share an id are one loan. */
+function join(last: Side, tape: Side, { before, now }: Pairs, balance?: Float64Array): number {
+  const [loans, rows] = [last.ids.length, tape.ids.length];
   let count = 0;
   let loan = 0;
   let row = 0;
-  while (loan < previous.ids.length || row < rows.ids.length) {
-    if (loan < previous.ids.length && previousStatuses[loan] !== ACTIVE) {
+  while (loan < loans || row < rows) {
+    if (loan < loans && last.statuses[loan] !== ACTIVE) {
       loan++;
       continue;
     }
-    const order = compare(loan, row);
+    let order = loan < loans ? -1 : 1;
+    if (loan < loans && row < rows)
+      order = compareIds(last.ids, loan, tape.ids, row) || last.sources[loan] - tape.sources[row];
     let chosen = -1;
     if (order >= 0) {
       chosen = row++;
-      while (sharedIds && isSameId(row, chosen)) chosen = preferredRow(chosen, row++, statuses, balance);
+      while (balance && row < rows && compareIds(tape.ids, row, tape.ids, chosen) === 0) {
+        chosen = preferredRow(chosen, row++, tape.statuses, balance);
+      }
     }
-    if (order > 0 && statuses[chosen] !== ACTIVE) continue;
+    if (order > 0 && tape.statuses[chosen] !== ACTIVE) continue;
     before[count] = order <= 0 ? loan++ : -1;
     now[count++] = chosen;
   }
-  return { before: before.subarray(0, count), now: now.subarray(0, count) };
+  return count;
 }
 
 /** A loan that moves ends at one source and goes on at another: the row that keeps it alive is the one that counts. */

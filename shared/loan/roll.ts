@@ -37,12 +37,7 @@ export interface Period {
  */
 export function rollForward(loans: Table, sides: Sides, events: Int32Array, period: Period, settings: LoanSettings) {
   const roll = new Roll(loans, sides, period, settings);
-  const codes = new Int32Array(events.length);
-  for (let loan = 0; loan < events.length; loan++) {
-    const was = sides.before[loan];
-    codes[loan] = was < 0 ? roll.enter(loan) : roll.carryOn(loan, was, events[loan]);
-  }
-  loans.columns.set('status', { codes, values: [...STATUSES] });
+  loans.columns.set('status', { codes: roll.book(sides.before, events), values: [...STATUSES] });
   for (const name of RESULTS) loans.columns.set(name, roll.result[name]);
 }
 
@@ -68,8 +63,17 @@ class Roll {
     this.keepsTerm = settings.afterPartial === 'keep-term';
   }
 
+  /** Gives each loan's status at the month's end. */
+  book(before: Int32Array, events: Int32Array): Int32Array {
+    const statuses = new Int32Array(events.length);
+    for (let loan = 0; loan < events.length; loan++) {
+      statuses[loan] = before[loan] < 0 ? this.enter(loan) : this.carryOn(loan, before[loan], events[loan]);
+    }
+    return statuses;
+  }
+
   /** A loan that is new, or back after an absence. Its balance or payment is NaN when it lacks what they need. */
-  enter(loan: number): number {
+  private enter(loan: number): number {
     const { result, terms } = this;
     const originalPayment = instalment(
       this.amortization[loan],
@@ -94,7 +98,7 @@ class Roll {
   }
 
   /** A loan that was at risk in the month, and is row `was` of the last snapshot. Gives its status at the month's end. */
-  carryOn(loan: number, was: number, event: number): number {
+  private carryOn(loan: number, was: number, event: number): number {
     const { result, last } = this;
     const opening = last.balance[was];
     result.opening[loan] = opening;

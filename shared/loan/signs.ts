@@ -62,13 +62,7 @@ function repaidLoans(snapshot: Table): Set<string> {
 }
 
 /** `loans` are the rolled pairs of `sides`, the incomplete ones still among them. */
-export function signsOf(
-  loans: Table,
-  sides: Sides,
-  events: Int32Array,
-  isComplete: (loan: number) => boolean,
-  span: number,
-) {
+export function signsOf(loans: Table, sides: Sides, events: Int32Array, isComplete: Uint8Array, span: number) {
   const { ids } = loans;
   const source = textOf(loans, 'source');
   const all = source.values.map(
@@ -99,7 +93,7 @@ export function signsOf(
 
   for (let loan = 0; loan < events.length; loan++) {
     const { signs, turnover } = all[source.codes[loan]];
-    if (!isComplete(loan)) {
+    if (!isComplete[loan]) {
       signs.incomplete++;
       continue;
     }

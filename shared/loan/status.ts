@@ -1,4 +1,4 @@
-import { filterRows } from '../table/rows.ts';
+import { filterRows, rowsWhere, takeRows } from '../table/rows.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { STATUSES } from './columns.ts';
 
@@ -17,8 +17,12 @@ export function positionsIn(names: readonly string[], table: Table, column: stri
   const { codes, values } = textOf(table, column);
   const positions = Int32Array.from(values, (value) => names.indexOf(value));
   if (positions.every((position, code) => position === code) && codes.indexOf(-1) < 0) return codes.slice();
+  return recoded(codes, positions, missing);
+}
+
+function recoded(codes: Int32Array, meanings: Int32Array, missing: number): Int32Array {
   const result = new Int32Array(codes.length);
-  for (let row = 0; row < codes.length; row++) result[row] = codes[row] < 0 ? missing : positions[codes[row]];
+  for (let row = 0; row < codes.length; row++) result[row] = codes[row] < 0 ? missing : meanings[codes[row]];
   return result;
 }
 
@@ -28,13 +32,16 @@ export function statusesOf(snapshot: Table): Int32Array {
 
 /** What each of a tape's rows reports. Without a status, a balance of zero is a payoff. */
 export function reportedStatuses(rows: Table): Int32Array {
-  const unstated = STATUSES.length;
-  const statuses = positionsIn(STATUSES, rows, 'status', unstated);
-  const balance = numbersOf(rows, 'balance');
-  const setAside = numbersOf(rows, 'set_aside');
+  const statuses = positionsIn(STATUSES, rows, 'status', UNSTATED);
+  return completed(statuses, numbersOf(rows, 'balance'), numbersOf(rows, 'set_aside'));
+}
+
+const UNSTATED = STATUSES.length;
+
+function completed(statuses: Int32Array, balance: Float64Array, setAside: Float64Array): Int32Array {
   for (let row = 0; row < statuses.length; row++) {
     if (setAside[row] === 1) statuses[row] = SET_ASIDE;
-    else if (statuses[row] === unstated) statuses[row] = balance[row] === 0 ? PREPAID : ACTIVE;
+    else if (statuses[row] === UNSTATED) statuses[row] = balance[row] === 0 ? PREPAID : ACTIVE;
   }
   return statuses;
 }
@@ -45,8 +52,12 @@ export function activeLoans(snapshot: Table): Table {
   return filterRows(snapshot, (row) => statuses[row] === ACTIVE);
 }
 
-/** The loans of a snapshot that ended in its month. */
-export function endedLoans(snapshot: Table): Table {
+/** The rows of a snapshot's loans that ended in its month. */
+export function endedRows(snapshot: Table): Int32Array {
   const statuses = statusesOf(snapshot);
-  return filterRows(snapshot, (row) => statuses[row] !== ACTIVE);
+  return rowsWhere(statuses.length, (row) => statuses[row] !== ACTIVE);
+}
+
+export function endedLoans(snapshot: Table): Table {
+  return takeRows(snapshot, endedRows(snapshot));
 }

@@ -37,24 +37,14 @@ export interface Sides extends Pairs {
  * Each paired loan's terms and attributes. A value comes from the loan's active row, else from last month, else for
  * a new loan from static data. A row that reports an exit often has blanks and zeros, so it is not read.
  */
-export function termsOf({ previous, rows, statuses, before, now }: Sides, statics: StaticData, month: Month): Table {
-  const { length } = now;
-  const idRow = new Int32Array(length);
-  const activeRow = new Int32Array(length);
-  const staticRow = new Int32Array(length).fill(-1);
-  const source = textOf(rows, 'source');
-  for (let loan = 0; loan < length; loan++) {
-    const row = now[loan];
-    idRow[loan] = row < 0 ? before[loan] : previous.ids.length + row;
-    activeRow[loan] = row >= 0 && statuses[row] === ACTIVE ? row : -1;
-    if (before[loan] < 0)
-      staticRow[loan] = statics.rows.get(source.values[source.codes[row]])?.get(idAt(rows.ids, row)) ?? -1;
-  }
-  const ids = takeIds(concatIds([previous.ids, rows.ids]), idRow);
+export function termsOf(sides: Sides, statics: StaticData, month: Month): Table {
+  const { previous, rows, before, now } = sides;
+  const activeRow = activeRows(now, sides.statuses);
+  const ids = takeIds(concatIds([previous.ids, rows.ids]), stackedRows(before, now, previous.ids.length));
   const layers: Layer[] = [
     { table: rows, rows: activeRow },
     { table: previous, rows: before },
-    { table: statics.table, rows: staticRow },
+    { table: statics.table, rows: staticRows(sides, statics) },
   ];
   const attributes = layers
     .flatMap(({ table }) => [...table.columns.keys()])
@@ -63,8 +53,7 @@ export function termsOf({ previous, rows, statuses, before, now }: Sides, static
   const loans: Table = { ids, columns: new Map([...names].map((name) => [name, coalesce(name, layers)])) };
 
   if (layers.some(({ table }) => table.columns.has('months_delinquent'))) {
-    const unreported = { table: previous, rows: new Int32Array(length).fill(-1) };
-    for (let loan = 0; loan < length; loan++) if (activeRow[loan] < 0) unreported.rows[loan] = before[loan];
+    const unreported = { table: previous, rows: unreportedRows(before, activeRow) };
     loans.columns.set('months_delinquent', coalesce('months_delinquent', [layers[0], unreported]));
   }
   const codes = positionsIn(AMORTIZATIONS, loans, 'amortization', ANNUITY);
@@ -72,6 +61,39 @@ export function termsOf({ previous, rows, statuses, before, now }: Sides, static
   completeDates(loans, layers[0], layers[1], month);
   completeRates(loans, month);
   return loans;
+}
+
+/** Each loan's row on the tapes, or -1 unless that row is active. */
+function activeRows(now: Int32Array, statuses: Int32Array): Int32Array {
+  const rows = now.slice();
+  for (let loan = 0; loan < rows.length; loan++)
+    if (rows[loan] >= 0 && statuses[rows[loan]] !== ACTIVE) rows[loan] = -1;
+  return rows;
+}
+
+/** A row for each loan, where the tapes' rows follow the `count` of last month. */
+function stackedRows(before: Int32Array, now: Int32Array, count: number): Int32Array {
+  const rows = before.slice();
+  for (let loan = rows.indexOf(-1); loan >= 0; loan = rows.indexOf(-1, loan + 1)) rows[loan] = count + now[loan];
+  return rows;
+}
+
+/** Last month's row of each loan that has no active row now. */
+function unreportedRows(before: Int32Array, activeRow: Int32Array): Int32Array {
+  const rows = new Int32Array(before.length).fill(-1);
+  for (let loan = activeRow.indexOf(-1); loan >= 0; loan = activeRow.indexOf(-1, loan + 1)) rows[loan] = before[loan];
+  return rows;
+}
+
+/** Each new loan's row in the static data. */
+function staticRows({ rows, before, now }: Sides, statics: StaticData): Int32Array {
+  const found = new Int32Array(now.length).fill(-1);
+  if (statics.rows.size === 0) return found;
+  const { codes, values } = textOf(rows, 'source');
+  for (let loan = before.indexOf(-1); loan >= 0; loan = before.indexOf(-1, loan + 1)) {
+    found[loan] = statics.rows.get(values[codes[now[loan]]])?.get(idAt(rows.ids, now[loan])) ?? -1;
+  }
+  return found;
 }
 
 function completeDates(loans: Table, tape: Layer, last: Layer, month: Month): void {

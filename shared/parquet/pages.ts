@@ -25,40 +25,47 @@ export function columnPages(column: Column): Pages {
   const distinct = distinctNumbers(column, Math.ceil(column.length * MOST_DISTINCT));
   if (distinct) return codedPages(distinct.codes, distinct.values.length, bytesOf(distinct.values));
 
-  let firstMissing = 0;
-  while (firstMissing < column.length && !Number.isNaN(column[firstMissing])) firstMissing++;
-  if (firstMissing === column.length) return { data: [...levels(repeatedBit(1, column.length)), bytesOf(column)] };
   const isPresent = new Int32Array(column.length).fill(1);
-  const present = column.slice();
-  let count = firstMissing;
-  for (let row = count; row < column.length; row++) {
-    if (Number.isNaN(column[row])) isPresent[row] = 0;
-    else present[count++] = column[row];
-  }
+  const present = new Float64Array(column.length);
+  const count = keepNumbers(column, present, isPresent);
   return { data: [...levels(encodeRuns(isPresent, 1)), bytesOf(present.subarray(0, count))] };
 }
 
-/** It uses up `codes`. */
+/** Copies the numbers that are not missing, unmarks the rows of the others, and gives the count. */
+function keepNumbers(numbers: Float64Array, present: Float64Array, isPresent: Int32Array): number {
+  let count = 0;
+  for (let row = 0; row < numbers.length; row++) {
+    if (Number.isNaN(numbers[row])) isPresent[row] = 0;
+    else present[count++] = numbers[row];
+  }
+  return count;
+}
+
+/** The same for codes. */
+function keepCodes(codes: Int32Array, present: Int32Array, isPresent: Int32Array): number {
+  let count = 0;
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] < 0) isPresent[row] = 0;
+    else present[count++] = codes[row];
+  }
+  return count;
+}
+
 function codedPages(codes: Int32Array, size: number, dictionary: Uint8Array): Pages {
   if (size === 0) return { data: levels(repeatedBit(0, codes.length)) };
-  const { presence, count } = dropMissing(codes);
+  const { presence, present } = withoutMissing(codes);
   const width = bitsFor(size);
   return {
     dictionary: { count: size, bytes: dictionary },
-    data: [...levels(presence), Uint8Array.of(width), encodeRuns(codes.subarray(0, count), width)],
+    data: [...levels(presence), Uint8Array.of(width), encodeRuns(present, width)],
   };
 }
 
-/** Moves the codes that are not missing to the start. */
-function dropMissing(codes: Int32Array): { presence: Uint8Array; count: number } {
-  let count = codes.indexOf(-1);
-  if (count < 0) return { presence: repeatedBit(1, codes.length), count: codes.length };
-  const isPresent = new Int32Array(codes.length).fill(1);
-  for (let row = count; row < codes.length; row++) {
-    if (codes[row] < 0) isPresent[row] = 0;
-    else codes[count++] = codes[row];
-  }
-  return { presence: encodeRuns(isPresent, 1), count };
+function withoutMissing(codes: Int32Array): { presence: Uint8Array; present: Int32Array } {
+  if (codes.indexOf(-1) < 0) return { presence: repeatedBit(1, codes.length), present: codes };
+  const [isPresent, present] = [new Int32Array(codes.length).fill(1), new Int32Array(codes.length)];
+  const count = keepCodes(codes, present, isPresent);
+  return { presence: encodeRuns(isPresent, 1), present: present.subarray(0, count) };
 }
 
 /** A data page begins by saying which rows have a value: runs of bits, after their size. */

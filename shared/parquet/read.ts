@@ -13,7 +13,7 @@ interface DataPage {
   /** The page's first row in its column. */
   first: number;
   rows: number;
-  /** Unset when all have. */
+  /** Unset when all have, or none. */
   isPresent?: Int32Array;
   count: number;
   isCoded: boolean;
@@ -93,15 +93,21 @@ function contentOf(stored: Uint8Array, header: PageHeader, { codec }: ColumnMeta
 
 function presenceOf(runs: Uint8Array, rows: number): Pick<DataPage, 'isPresent' | 'count'> {
   if (Buffer.compare(runs, repeatedBit(1, rows)) === 0) return { count: rows };
+  if (Buffer.compare(runs, repeatedBit(0, rows)) === 0) return { count: 0 };
   const isPresent = new Int32Array(rows);
   decodeRuns(runs, 1, 2, isPresent);
-  let count = rows;
-  for (let row = isPresent.indexOf(0); row >= 0 && row < rows; row++) count -= 1 - isPresent[row];
-  return count === rows ? { count } : { count, isPresent };
+  return { count: countOnes(isPresent), isPresent };
+}
+
+function countOnes(bits: Int32Array): number {
+  let count = 0;
+  for (let at = 0; at < bits.length; at++) count += bits[at];
+  return count;
 }
 
 /** Moves the values from the start of `cells` to the rows that have one. */
 function spread(cells: Int32Array | Float64Array, { isPresent, count }: DataPage, missing: number): void {
+  if (count === 0) cells.fill(missing);
   if (!isPresent) return;
   for (let row = cells.length - 1, from = count - 1; row > from; row--) {
     cells[row] = isPresent[row] === 1 ? cells[from--] : missing;

@@ -11,48 +11,45 @@ export function bitsFor(count: number): number {
   return Math.max(32 - Math.clz32(Math.max(count, 1) - 1), 1);
 }
 
-function headerOf(count: number, isPacked: boolean): number[] {
-  const bytes: number[] = [];
+/** Gives the position after it. */
+function writeHeader(count: number, isPacked: boolean, bytes: Uint8Array, position: number): number {
+  let at = position;
   let rest = 2 * count + (isPacked ? 1 : 0);
-  for (; rest > 0x7f; rest >>>= 7) bytes.push(0x80 | (rest & 0x7f));
-  return [...bytes, rest];
+  for (; rest > 0x7f; rest >>>= 7) bytes[at++] = 0x80 | (rest & 0x7f);
+  bytes[at] = rest;
+  return at + 1;
 }
 
 /** What `encodeRuns` makes of many bits that are all the same. */
 export function repeatedBit(bit: 0 | 1, count: number): Uint8Array {
-  return Uint8Array.of(...headerOf(count, false), bit);
+  const bytes = new Uint8Array(6).fill(bit);
+  return bytes.subarray(0, writeHeader(count, false, bytes, 0) + 1);
 }
 
 export function encodeRuns(values: Int32Array, width: number): Uint8Array {
-  const { length } = values;
-  const bytes = new Uint8Array(Math.ceil(length / GROUP) * (width + 1) + 16);
+  const bytes = new Uint8Array(Math.ceil(values.length / GROUP) * (width + 1) + 16);
   let size = 0;
-  const header = (count: number, isPacked: boolean) => {
-    for (const byte of headerOf(count, isPacked)) bytes[size++] = byte;
-  };
-  const pack = (from: number, to: number) => {
-    if (from === to) return;
-    const groups = Math.ceil((to - from) / GROUP);
-    header(groups, true);
-    packBits(values, from, to, width, bytes, size);
-    size += groups * width;
-  };
-
-  let unwritten = 0;
-  for (let at = 0; at + SHORTEST_REPEAT <= length; ) {
-    const end = values[at] === values[at + SHORTEST_REPEAT - 1] ? endOfRepeat(values, at, width) : at;
-    if (end - at < SHORTEST_REPEAT) {
-      at += GROUP;
-      continue;
-    }
-    pack(unwritten, at);
-    header(end - at, false);
-    for (let shift = 0; shift < width; shift += 8) bytes[size++] = values[at] >>> shift;
+  for (let at = 0; at < values.length; ) {
+    const repeatStart = nextRepeat(values, at);
+    const isPacked = repeatStart > at;
+    const end = isPacked ? repeatStart : endOfRepeat(values, at, width);
+    const count = isPacked ? Math.ceil((end - at) / GROUP) : end - at;
+    size = writeHeader(count, isPacked, bytes, size);
+    packBits(values, at, isPacked ? end : at + 1, width, bytes, size);
+    size += isPacked ? count * width : Math.ceil(width / 8);
     at = end;
-    unwritten = end;
   }
-  pack(unwritten, length);
   return bytes.subarray(0, size);
+}
+
+/** The first start of a group at which a repeat begins that is worth a run; the end when there is none. */
+function nextRepeat(values: Int32Array, from: number): number {
+  for (let start = from; start + SHORTEST_REPEAT <= values.length; start += GROUP) {
+    let at = start + SHORTEST_REPEAT - 1;
+    while (at > start && values[at] === values[start]) at--;
+    if (at === start) return start;
+  }
+  return values.length;
 }
 
 function endOfRepeat(values: Int32Array, start: number, width: number): number {

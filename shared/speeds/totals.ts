@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { FLOWS } from '../loan/columns.ts';
+import { FLOWS, STATUSES } from '../loan/columns.ts';
 import { ACTIVE, DEFAULTED, PREPAID, REFINANCED, REMOVED, statusesOf } from '../loan/status.ts';
 import { Sum, sumFields, sumOf } from '../table/sum.ts';
 import { numbersOf, type Table } from '../table/table.ts';
@@ -51,20 +51,39 @@ export function totalsOf(snapshot: Table, span: number): Totals {
   const totals = { ...ZERO, opening: sumOf(column('opening')), closing: sumOf(column('balance')) };
   for (const flow of FLOWS) totals[flow] = sumOf(column(flow));
 
-  const [opening, removed, scheduled, age, rowsSeen] = ['opening', 'removed', 'scheduled', 'age', 'rows_seen'].map(
-    column,
-  );
+  const counts = countsOf(statusesOf(snapshot), new Int32Array(STATUSES.length));
   const exposed = Array.from({ length: PSA_PLATEAU + span - 1 }, () => new Sum());
-  const statuses = statusesOf(snapshot);
-  for (let row = 0; row < statuses.length; row++) {
-    const status = statuses[row];
-    if (rowsSeen[row] > 1) totals.openingLoans++;
-    if (status === ACTIVE) totals.closingLoans++;
-    else if (status === PREPAID || status === REFINANCED) totals.payoffs++;
-    else if (status === DEFAULTED) totals.defaults++;
-    else if (status === REMOVED) totals.removals++;
-    if (age[row] >= 1)
-      exposed[Math.min(age[row], exposed.length) - 1].add(opening[row] - removed[row] - scheduled[row]);
+  addExposed(exposed, column('age'), column('opening'), column('removed'), column('scheduled'));
+  return {
+    ...totals,
+    openingLoans: countAtRisk(column('rows_seen')),
+    closingLoans: counts[ACTIVE],
+    payoffs: counts[PREPAID] + counts[REFINANCED],
+    defaults: counts[DEFAULTED],
+    removals: counts[REMOVED],
+    exposedByAge: exposed.map((sum) => sum.value),
+  };
+}
+
+function countsOf(statuses: Int32Array, counts: Int32Array): Int32Array {
+  for (let row = 0; row < statuses.length; row++) counts[statuses[row]]++;
+  return counts;
+}
+
+function countAtRisk(rowsSeen: Float64Array): number {
+  let count = 0;
+  for (let row = 0; row < rowsSeen.length; row++) if (rowsSeen[row] > 1) count++;
+  return count;
+}
+
+function addExposed(
+  byAge: readonly Sum[],
+  age: Float64Array,
+  opening: Float64Array,
+  removed: Float64Array,
+  scheduled: Float64Array,
+): void {
+  for (let row = 0; row < age.length; row++) {
+    if (age[row] >= 1) byAge[Math.min(age[row], byAge.length) - 1].add(opening[row] - removed[row] - scheduled[row]);
   }
-  return { ...totals, exposedByAge: exposed.map((sum) => sum.value) };
 }

@@ -37,7 +37,8 @@ function idsToArrow({ length, bytes, offsets }: Ids): ArrowColumn<unknown> {
 function idsFromArrow({ length, values, offsets }: Batch<unknown>): Ids {
   if (length === 0) return idsOf([]);
   const ends = (offsets as Int32Array).subarray(0, length + 1);
-  return { length, bytes: (values as Uint8Array).subarray(0, ends[length]), offsets: ends };
+  const { buffer, byteOffset } = values as Uint8Array;
+  return { length, bytes: new Uint8Array(buffer, byteOffset, ends[length]), offsets: ends };
 }
 
 function numbersToArrow(values: Float64Array): ArrowColumn<unknown> {

@@ -1,3 +1,4 @@
+import { takeCodes, takeNumbers, withValuesInUse } from './rows.ts';
 import {
   type Column,
   Dictionary,
@@ -21,7 +22,7 @@ export function coalesce(name: string, layers: readonly Layer[]): Column {
   const hasText = present.some(({ table }) => isText(table.columns.get(name) as Column));
   if (!hasText) return firstNumbers(name, layers);
   const texts = present.map(({ table, rows }) => ({ rows, text: textOf(table, name) }));
-  return coalesceText(texts, layers[0].rows.length);
+  return coalesceText(texts);
 }
 
 /** The same, as numbers. */
@@ -29,31 +30,39 @@ export function firstNumbers(name: string, layers: readonly Layer[]): Float64Arr
   const present = layers.filter(({ table }) => table.columns.has(name));
   const [first, ...others] = present.map(({ table, rows }) => ({ rows, numbers: numbersOf(table, name) }));
   if (!first) return missingNumbers(layers[0].rows.length);
-  const { rows, numbers } = first;
-  const result = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) {
-    let value = rows[at] < 0 ? Number.NaN : numbers[rows[at]];
-    for (let layer = 0; Number.isNaN(value) && layer < others.length; layer++) {
-      const row = others[layer].rows[at];
-      if (row >= 0) value = others[layer].numbers[row];
-    }
-    result[at] = value;
-  }
+  const result = takeNumbers(first.numbers, first.rows);
+  for (const { rows, numbers } of others) if (!fillNumbers(result, numbers, rows)) break;
   return result;
 }
 
-function coalesceText(layers: readonly { text: TextColumn; rows: Int32Array }[], length: number): TextColumn {
-  const dictionary = new Dictionary();
-  const codes = new Int32Array(length).fill(-1);
-  for (const [depth, { text, rows }] of layers.entries()) {
-    const recoded = new Int32Array(text.values.length).fill(-1);
-    // The first layer fills most rows, so after it the built-in search finds the others.
-    for (let at = 0; at >= 0 && at < length; at = depth === 0 ? at + 1 : codes.indexOf(-1, at + 1)) {
-      const code = codes[at] < 0 && rows[at] >= 0 ? text.codes[rows[at]] : -1;
-      if (code < 0) continue;
-      if (recoded[code] < 0) recoded[code] = dictionary.codeOf(text.values[code]);
-      codes[at] = recoded[code];
-    }
+/** Fills the cells that are missing, and says whether any still is. */
+function fillNumbers(cells: Float64Array, numbers: Float64Array, rows: Int32Array): boolean {
+  let isAnyLeft = false;
+  for (let at = 0; at < cells.length; at++) {
+    if (!Number.isNaN(cells[at])) continue;
+    if (rows[at] >= 0) cells[at] = numbers[rows[at]];
+    isAnyLeft ||= Number.isNaN(cells[at]);
   }
+  return isAnyLeft;
+}
+
+function coalesceText([first, ...others]: readonly { text: TextColumn; rows: Int32Array }[]): TextColumn {
+  const { codes, values } = withValuesInUse({
+    codes: takeCodes(first.text.codes, first.rows),
+    values: first.text.values,
+  });
+  const dictionary = new Dictionary();
+  for (const value of values) dictionary.codeOf(value);
+  for (const { text, rows } of others) fillCodes(codes, text, rows, dictionary);
   return { codes, values: dictionary.values };
+}
+
+function fillCodes(cells: Int32Array, { codes, values }: TextColumn, rows: Int32Array, dictionary: Dictionary): void {
+  const recoded = new Int32Array(values.length).fill(-1);
+  for (let at = cells.indexOf(-1); at >= 0; at = cells.indexOf(-1, at + 1)) {
+    const code = rows[at] < 0 ? -1 : codes[rows[at]];
+    if (code < 0) continue;
+    if (recoded[code] < 0) recoded[code] = dictionary.codeOf(values[code]);
+    cells[at] = recoded[code];
+  }
 }

@@ -105,9 +105,13 @@ export function takeIds({ bytes, offsets }: Ids, rows: Int32Array): Ids {
 /** The rows from `first` up to `end`, whose bytes are not copied. */
 export function sliceIds({ bytes, offsets }: Ids, first: number, end: number): Ids {
   const base = offsets[first];
-  const own = offsets.slice(first, end + 1);
-  for (let row = 0; base > 0 && row < own.length; row++) own[row] -= base;
+  const own = new Int32Array(end + 1 - first);
+  shift(offsets.subarray(first, end + 1), -base, own);
   return { length: end - first, bytes: bytes.subarray(base, offsets[end]), offsets: own };
+}
+
+function shift(offsets: Int32Array, by: number, into: Int32Array): void {
+  for (let row = 0; row < offsets.length; row++) into[row] = offsets[row] + by;
 }
 
 export function concatIds(parts: readonly Ids[]): Ids {
@@ -118,7 +122,7 @@ export function concatIds(parts: readonly Ids[]): Ids {
   for (const part of parts) {
     const base = offsets[first];
     bytes.set(part.bytes, base);
-    for (let row = 1; row <= part.length; row++) offsets[first + row] = base + part.offsets[row];
+    shift(part.offsets, base, offsets.subarray(first));
     first += part.length;
   }
   return { length, bytes, offsets };

@@ -19,27 +19,38 @@ export function takeNumbers(numbers: Float64Array, rows: Int32Array): Float64Arr
   return taken;
 }
 
+/** The codes at `rows`; a row of -1 gives -1. */
+export function takeCodes(codes: Int32Array, rows: Int32Array): Int32Array {
+  const taken = new Int32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    taken[at] = row < 0 ? -1 : codes[row];
+  }
+  return taken;
+}
+
 /** The values at `rows`; a row of -1 gives a missing value. Text keeps only the dictionary entries still in use. */
 export function takeColumn(column: Column, rows: Int32Array): Column {
-  return isText(column) ? takeText(column, rows) : takeNumbers(column, rows);
+  if (!isText(column)) return takeNumbers(column, rows);
+  return withValuesInUse({ codes: takeCodes(column.codes, rows), values: column.values });
 }
 
-/** A copy whose dictionary has only the entries in use, in order of first use. */
-export function withValuesInUse(text: TextColumn): TextColumn {
-  return takeText(text);
+/** The same text with only the entries in use in its dictionary, in order of first use. It may share its codes. */
+export function withValuesInUse({ codes, values }: TextColumn): TextColumn {
+  const recoded = new Int32Array(values.length).fill(-1);
+  const used = rankByFirstUse(codes, recoded);
+  const isSame = used.every((code, at) => code === at);
+  return { codes: isSame ? codes : takeCodes(recoded, codes), values: used.map((code) => values[code]) };
 }
 
-function takeText({ codes: all, values: entries }: TextColumn, rows?: Int32Array): TextColumn {
-  const recoded = new Int32Array(entries.length).fill(-1);
-  const values: string[] = [];
-  const codes = new Int32Array((rows ?? all).length);
-  for (let at = 0; at < codes.length; at++) {
-    const row = rows ? rows[at] : at;
-    const code = row < 0 ? -1 : all[row];
-    if (code >= 0 && recoded[code] < 0) recoded[code] = values.push(entries[code]) - 1;
-    codes[at] = code < 0 ? -1 : recoded[code];
+/** Gives the codes in order of first use, and notes the place of each in `ranks`. */
+function rankByFirstUse(codes: Int32Array, ranks: Int32Array): number[] {
+  const used: number[] = [];
+  for (let row = 0; row < codes.length && used.length < ranks.length; row++) {
+    const code = codes[row];
+    if (code >= 0 && ranks[code] < 0) ranks[code] = used.push(code) - 1;
   }
-  return { codes, values };
+  return used;
 }
 
 export function takeRows({ ids, columns }: Table, rows: Int32Array): Table {
@@ -116,9 +127,13 @@ function concatText(parts: readonly Column[], length: number, places?: Int32Arra
   for (const part of parts) {
     const { codes: own, values } = isText(part) ? part : numbersAsText(part);
     const recoded = Int32Array.from(values, (value) => dictionary.codeOf(value));
-    for (let row = 0; row < own.length; row++, offset++) {
-      codes[places ? places[offset] : offset] = own[row] < 0 ? -1 : recoded[own[row]];
-    }
+    if (places) placeCodes(own, recoded, places.subarray(offset), codes);
+    else codes.set(takeCodes(recoded, own), offset);
+    offset += own.length;
   }
   return { codes, values: dictionary.values };
+}
+
+function placeCodes(codes: Int32Array, recoded: Int32Array, places: Int32Array, into: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) into[places[row]] = codes[row] < 0 ? -1 : recoded[codes[row]];
 }

@@ -1,7 +1,8 @@
 /** A running sum that keeps what rounding drops (Neumaier), so that millions of balances still add up to the cent. */
 export class Sum {
-  private total = 0;
-  private dropped = 0;
+  // Not 0, which the engine would hold as an integer, and then recompile every loop at the first fraction.
+  private total = -0;
+  private dropped = -0;
 
   add(term: number): void {
     const next = this.total + term;
@@ -10,7 +11,7 @@ export class Sum {
   }
 
   get value(): number {
-    return this.total + this.dropped;
+    return 0 + this.total + this.dropped;
   }
 }
 
