@@ -10,18 +10,23 @@ const SHOWN = 12;
 
 const bundles = new Map<string, string[]>();
 
+function libraryOf(path: string): string | undefined {
+  return /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1];
+}
+
 /** The source file of a frame. In a bundle, a comment names it above its code. */
 function sourceOf({ url, functionName, lineNumber }: Runtime.CallFrame): string {
   // A worker of the pool waits for its next task in here.
   if (functionName === 'atomicsWaitLoop') return '(idle)';
-  if (url.startsWith('wasm:')) return 'WebAssembly (Parquet)';
-  const library = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(url)?.[1];
+  if (url.startsWith('wasm:')) return 'vector loops';
+  const library = libraryOf(url);
   if (library) return library;
   if (url.startsWith('node:')) return 'Node';
   if (!url.startsWith('file:')) return functionName.startsWith('(') ? functionName : 'built-in and generated code';
   const lines = bundles.get(url) ?? readFileSync(fileURLToPath(url), 'utf8').split('\n');
   bundles.set(url, lines);
-  return lines.findLast((line, at) => at <= lineNumber && /^\/\/ \S+\.ts$/.test(line))?.slice(3) ?? 'other';
+  const file = lines.findLast((line, at) => at <= lineNumber && /^\/\/ \S+\.m?[jt]s$/.test(line))?.slice(3) ?? 'other';
+  return libraryOf(file) ?? file;
 }
 
 /** Where the busy time of all the profiles in a folder went, by source folder and by file. */
