@@ -69,7 +69,7 @@ export class Cohort {
   readonly amortization: Int32Array;
   /** The month at whose end the rate next changes; Infinity when it never does. */
   readonly reset: Float64Array;
-  /** The loans as the model sees them. */
+  /** The loans as the model sees them, without those at the end that have matured. */
   readonly loans: Table;
   /** The last month in which any loan can have a balance. */
   readonly lastMonth: Month;
@@ -154,8 +154,8 @@ export class Cohort {
 
   /** Books the month. */
   close(month: Month, hazards: Hazards): MonthSums {
-    const { size, survival, due, balance, rate, payment, accrual, firstReset } = this;
-    const sums = BOOK_MONTH[this.conditions.afterPartial](size, {
+    const { survival, due, balance, rate, payment, accrual, firstReset } = this;
+    const sums = BOOK_MONTH[this.conditions.afterPartial](this.loans.ids.length, {
       month,
       survival,
       due,
@@ -171,6 +171,7 @@ export class Cohort {
     });
     this.reprice(month);
     this.countBurnout?.(month);
+    this.dropMatured(month);
     return sums;
   }
 
@@ -202,6 +203,15 @@ export class Cohort {
       this.reset[loan] = next < this.maturity[loan] ? next : Number.POSITIVE_INFINITY;
       if (next < this.maturity[loan]) this.awaitReset(loan);
     }
+  }
+
+  /** Loans at the end that have matured are scored and booked no more. They go in pairs, as a vector loop takes them. */
+  private dropMatured(month: Month): void {
+    const { ids } = this.loans;
+    let length = ids.length;
+    while (length > 0 && this.maturity[length - 1] <= month) length--;
+    length += length % 2;
+    if (length < ids.length) this.loans.ids = { ...ids, length };
   }
 
   private awaitReset(loan: number): void {

@@ -17,7 +17,7 @@ const passUp = vectorLoop(`
 export function burnoutCounter(loans: Table, market: Market): (month: Month) => void {
   const marketRate = readLevels(loans, market, MORTGAGE_RATE, (path, month) => valueAt(path, addMonths(month, -1)));
   const [rate, burnout, best] = ['rate', 'burnout', 'best_incentive'].map((name) => numbersOf(loans, name));
-  return (month) => passUp(rate.length, { rate, burnout, best, marketRate: marketRate(month) });
+  return (month) => passUp(loans.ids.length, { rate, burnout, best, marketRate: marketRate(month) });
 }
 
 /** Counts a single month. */

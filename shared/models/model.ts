@@ -12,9 +12,6 @@ export type Hazards = {
   partial: Float64Array;
 };
 
-/** Just under 1, so that rounding cannot carry the sum of three shares past it. */
-export const CERTAIN = 1 - 1e-15;
-
 export function zeroHazards(size: number): Hazards {
   return { full: newColumn(size), refinanced: newColumn(size), default: newColumn(size), partial: newColumn(size) };
 }
@@ -22,7 +19,8 @@ export function zeroHazards(size: number): Hazards {
 /**
  * Gives the hazards of `month` from the loans as they stood at the end of the month before. It reads the loans'
  * `balance`, `rate`, `next_reset`, `burnout` and `best_incentive` afresh on each call, so that a projection can move
- * them in place; all other columns are read once. The result is overwritten by the next call.
+ * them in place; all other columns are read once. It may skip the rows that `loans.ids` has lost from its end since.
+ * The result is overwritten by the next call.
  */
 export type Scorer = (month: Month) => Hazards;
 

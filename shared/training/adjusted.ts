@@ -1,6 +1,7 @@
 import { formatMonth, type Month } from '../calendar/month.ts';
 import { MONTH_COLUMNS } from '../loan/columns.ts';
-import { CERTAIN, type HazardModel, zeroHazards } from '../models/model.ts';
+import { type HazardModel, zeroHazards } from '../models/model.ts';
+import { COUNT_EXCESSIVE, keepWithinOne } from '../models/scoring/within-one.ts';
 import { rowsWhere } from '../table/rows.ts';
 import { numbersOf, type Table, textAt, textOf } from '../table/table.ts';
 import { vectorLoop } from '../vector/loop.ts';
@@ -22,9 +23,9 @@ export function adjustedModel(
     scorer(loans, market) {
       const score = model.scorer(loans, market);
       const segments = multipliers.map((multiplier) => ({ ...multiplier, rows: segmentRows(loans, multiplier.where) }));
-      const size = loans.ids.length;
-      const hazards = zeroHazards(size);
+      const hazards = zeroHazards(loans.ids.length);
       return (month) => {
+        const size = loans.ids.length;
         const { full, refinanced, partial, default: defaults } = score(month);
         const levelFactor = fadedFactor(level, month - asOf);
         const { excessive } = correctLevel(size, hazards, {
@@ -37,7 +38,7 @@ export function adjustedModel(
         for (const { factor, outcome, from, through, rows } of segments) {
           if ((from && formatMonth(month) < from) || (through && formatMonth(month) > through)) continue;
           for (const kind of outcome === 'prepayment' ? KINDS : [outcome]) {
-            for (const row of rows) hazards[kind][row] *= factor;
+            for (const row of rows) if (row < size) hazards[kind][row] *= factor;
           }
         }
         if (segments.length > 0 || excessive > 0) keepWithinOne(size, hazards);
@@ -52,16 +53,7 @@ const correctLevel = vectorLoop<'excessive'>(`
   refinanced[row] = refinancings[row] * levelFactor;
   partial[row] = partials[row] * levelFactor;
   default[row] = defaults[row];
-  excessive += max(full[row] + refinanced[row] + defaults[row], partial[row]) > 1 ? 1 : 0;
-`);
-
-const keepWithinOne = vectorLoop(`
-  const exits = full[row] + refinanced[row] + default[row];
-  const share = exits > 1 ? ${CERTAIN} / exits : 1;
-  full[row] = full[row] * share;
-  refinanced[row] = refinanced[row] * share;
-  default[row] = default[row] * share;
-  partial[row] = min(partial[row], 1);
+  ${COUNT_EXCESSIVE}
 `);
 
 export function segmentRows(loans: Table, where: Multiplier['where']): Int32Array {

@@ -1,5 +1,5 @@
 /** Rows that a loop takes at a time: few enough that its columns stay in the processor's cache. */
-export const CHUNK = 1024;
+export const CHUNK = 2048;
 
 /** Addresses and lengths count numbers, not bytes. */
 export const CACHE_LINE = 8;
@@ -69,8 +69,8 @@ export function copyOf(column: ArrayLike<number>): Float64Array {
   return copy;
 }
 
-/** Undefined for anything but a lent column of just so many rows. */
+/** Undefined for anything but a lent column whose first `rows` can be worked on, in pairs, without harm to the rest. */
 export function addressOf(column: unknown, rows: number): number | undefined {
   const place = places.get(column);
-  return place?.length === rows ? place.address : undefined;
+  return place && (rows === place.length || (rows < place.length && rows % 2 === 0)) ? place.address : undefined;
 }

@@ -31,7 +31,7 @@ function fromColumns(meaning: string, motion: Driver['motion'], columns: string[
       const values = columnsNamed(loans, columns);
       const out = newColumn(loans.ids.length);
       return (month) => {
-        loop(out.length, { out, month }, values);
+        loop(loans.ids.length, { out, month }, values);
         return out;
       };
     },

@@ -80,7 +80,7 @@ function bookQuotes(loans: Table, market: Market): Quotes {
   return {
     paths: kinds.flatMap((kind) => bandEnds.map((end) => pathOf(market, BOOK_RATE, bookRateKey(kind, end)))),
     positions(month) {
-      positionByBand(positions.length, { positions, codes, next_reset: nextReset, maturity, month });
+      positionByBand(loans.ids.length, { positions, codes, next_reset: nextReset, maturity, month });
       return positions;
     },
   };
@@ -109,8 +109,8 @@ export function levelReader(value: string): LevelReader {
     const out = newColumn(loans.ids.length);
     return (month) => {
       for (let at = 0; at < paths.length; at++) levels[at] = level(paths[at], month);
-      if (paths.length === 1) onePath(out.length, { out, month, onlyLevel: levels[0] }, columns);
-      else ownPath(out.length, { out, month, levels, positions: positions(month) }, columns);
+      if (paths.length === 1) onePath(loans.ids.length, { out, month, onlyLevel: levels[0] }, columns);
+      else ownPath(loans.ids.length, { out, month, levels, positions: positions(month) }, columns);
       return out;
     };
   };

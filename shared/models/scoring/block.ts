@@ -7,7 +7,6 @@ import type { Frame } from '../terms/frame.ts';
 
 /** Loans that are scored month after month. Each driver is bound once, and worked out once a month for all who read it. */
 export class Block implements Frame {
-  readonly length: number;
   readonly loans: Table;
   month = 0 as Month;
   private turn = 0;
@@ -15,9 +14,12 @@ export class Block implements Frame {
   private readonly drivers = new Map<string, { read: Reader; turn: number; values: Float64Array }>();
 
   constructor(loans: Table, market: Market) {
-    this.length = loans.ids.length;
     this.loans = loans;
     this.market = market;
+  }
+
+  get length(): number {
+    return this.loans.ids.length;
   }
 
   /** The loans may have moved since the last turn, even when the month is the same. */

@@ -36,7 +36,7 @@ export function readCurves(
   out: Float64Array,
 ): void {
   const last = curves[0].length - 1;
-  for (let row = 0; row < out.length; row++) {
+  for (let row = 0; row < positions.length; row++) {
     out[row] = curves[positions[row]][Math.min(Math.max((month - origination[row] - youngest) | 0, 0), last)];
   }
 }

@@ -2,13 +2,14 @@ import { vectorLoop } from '../../vector/loop.ts';
 import { newColumn } from '../../vector/memory.ts';
 import type { Component } from '../component.ts';
 import { componentsOf, type ModelDocument } from '../document.ts';
-import { CERTAIN, type HazardModel, zeroHazards } from '../model.ts';
+import { type HazardModel, zeroHazards } from '../model.ts';
 import { STARTER_ID } from '../starter.ts';
 import { columnsOf, seriesOf } from '../terms/expression.ts';
 import { Block } from './block.ts';
 import { learnedScorer } from './learned.ts';
 import { type BlockScorer, linearScorer } from './linear.ts';
 import { variablesRead } from './predict.ts';
+import { COUNT_EXCESSIVE, keepWithinOne } from './within-one.ts';
 
 function scorerOf(component: Component | undefined): BlockScorer {
   if (component) return component.kind === 'linear' ? linearScorer(component) : learnedScorer(component);
@@ -44,7 +45,7 @@ export function hazardModelOf(document: ModelDocument, id: string): HazardModel 
       const hazards = zeroHazards(block.length);
       return (month) => {
         block.turnTo(month);
-        combine(
+        const { excessive } = combine(
           block.length,
           {
             payoffs: payoff(),
@@ -56,21 +57,19 @@ export function hazardModelOf(document: ModelDocument, id: string): HazardModel 
           },
           hazards,
         );
+        if (excessive > 0) keepWithinOne(block.length, hazards);
         return hazards;
       };
     },
   };
 }
 
-const combine = vectorLoop(`
-  // Only values so large that their terms overflow can give NaN, which counts as 0.
+/** Only values so large that their terms overflow can give NaN, which counts as 0. */
+const combine = vectorLoop<'excessive'>(`
   const payoff = max(0, payoffs[row]);
-  const refinancing = max(0, refinancings[row]);
-  const defaulting = max(0, defaults[row]);
-  const scale = min(${CERTAIN} / (payoff + refinancing + defaulting), 1);
-  const leaving = payoff * scale;
-  full[row] = leaving - leaving * refinancedShare;
-  refinanced[row] = refinancing * scale + leaving * refinancedShare;
-  default[row] = defaulting * scale;
+  full[row] = payoff - payoff * refinancedShare;
+  refinanced[row] = max(0, refinancings[row]) + payoff * refinancedShare;
+  default[row] = max(0, defaults[row]);
   partial[row] = max(0, partials[row] * sizes[row]);
+  ${COUNT_EXCESSIVE}
 `);

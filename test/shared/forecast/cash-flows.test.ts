@@ -7,6 +7,7 @@ import { levelPayment } from '../../../shared/loan/schedule.ts';
 import { registerModel } from '../../../shared/models/registry.ts';
 import { hazardModelOf } from '../../../shared/models/scoring/hazard-model.ts';
 import { STARTER } from '../../../shared/models/starter.ts';
+import { CHUNK } from '../../../shared/vector/memory.ts';
 import {
   AS_OF,
   type BookOptions,
@@ -226,12 +227,12 @@ describe('loan scores', () => {
   });
 
   test('are the same for a loan alone as among thousands, each of its own region', () => {
-    const book = mixedLoans(2051, 3).map((loan, at) => ({ ...loan, region: `R${at}` }));
+    const book = mixedLoans(CHUNK + 3, 3).map((loan, at) => ({ ...loan, region: `R${at}` }));
     const paths = new Map(book.map(({ region }, at) => [region, [...flatSeries(3 + (at % 7) / 2).paths.values()][0]]));
     const byRegion = new Map([['mortgage-rate', { period: 1, paths }]]);
     const starter = hazardModelOf(STARTER, 'starter');
     const together = [...scoreLoans(tableOf(book), AS_OF, starter, byRegion).values()];
-    for (const row of [0, 1023, 1024, 2050]) {
+    for (const row of [0, CHUNK - 1, CHUNK, CHUNK + 2]) {
       const alone = [...scoreLoans(tableOf([book[row]]), AS_OF, starter, byRegion).values()];
       expect(together.map((scores) => scores[row])).toEqual(alone.map(([score]) => score));
     }
