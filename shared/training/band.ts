@@ -21,7 +21,7 @@ export const Miss = z.object({
   lead: z.int(),
   /** Actual over forecast. */
   ratio: z.number(),
-  /** The relative variance that chance alone gave it. */
+  /** The relative variance that chance alone gave it, through the month's payoffs and through the level factor. */
   noise: z.number(),
 });
 export type Miss = z.infer<typeof Miss>;
@@ -36,12 +36,12 @@ interface Spread {
 const ASSUMED: Spread = { first: 0.15 ** 2, growth: 0.012 };
 /** The misses that the assumption is worth. Later months of one forecast miss together, so it takes more of those. */
 const ASSUMED_MISSES: Spread = { first: 3, growth: 18 };
-const RECENT_MONTHS = 36;
+const RECENT_MONTHS = 60;
 /** Rates and speeds move in cycles, so errors do not grow for ever. */
 const WIDEST_LEAD = 36;
 
-/** What is left of past misses, oldest first, once chance has had its share. */
-export function spreadOf(misses: readonly Miss[]): Spread {
+/** What is left of past misses, oldest first, once chance has had its share, plus the noise of today's level factor. */
+export function spreadOf(misses: readonly Miss[], levelNoise = 0): Spread {
   const nextMonth = misses.filter(({ lead }) => lead === 1).slice(-RECENT_MONTHS);
   const first = excessVariance('first', nextMonth, ({ noise }) => ({ explained: noise, steps: 1 }));
   const later = misses.filter(({ lead }) => lead > 1);
@@ -49,7 +49,7 @@ export function spreadOf(misses: readonly Miss[]): Spread {
     explained: noise + first,
     steps: Math.min(lead, WIDEST_LEAD) - 1,
   }));
-  return { first, growth };
+  return { first: first + levelNoise, growth };
 }
 
 function excessVariance(

@@ -38,8 +38,8 @@ export async function readPast(
   return { periods, market: await portfolio.market(), settings, starter };
 }
 
-/** The model that would have been used at the end of `periods[origin]`, and the level factor that is in it. */
-export type Forecaster = (origin: number) => { model: HazardModel; levelFactor: number };
+/** The model that would have been used at the end of `periods[origin]`, and the level factor in it, with its noise. */
+export type Forecaster = (origin: number) => { model: HazardModel; levelFactor: number; levelNoise: number };
 
 export interface ProjectedMonth extends MonthSums {
   prepaid: number;
@@ -93,7 +93,7 @@ export function remembering(model: HazardModel): HazardModel {
 }
 
 export function uncorrected(past: Past, modelAt: (asOf: Month) => HazardModel): Forecaster {
-  return (origin) => ({ model: modelAt(past.periods[origin].month), levelFactor: 1 });
+  return (origin) => ({ model: modelAt(past.periods[origin].month), levelFactor: 1, levelNoise: 0 });
 }
 
 /** As in the pipeline, the level is that of the current model over the recent months, even if it is newer than they. */
@@ -112,8 +112,8 @@ export function corrected(past: Past, modelAt: (asOf: Month) => HazardModel): Fo
       expected[index] ??= project(past, index - 1, model, 1, periods[index - 1].month)[0].prepaid;
       comparisons.push({ month, totals, expected: expected[index] });
     }
-    const level = levelOf(comparisons, asOf, settings.levelCorrection);
-    return { model: adjustedModel(model, asOf, level), levelFactor: level.factor };
+    const { level, noise } = levelOf(comparisons, asOf, settings.levelCorrection);
+    return { model: adjustedModel(model, asOf, level), levelFactor: level.factor, levelNoise: noise };
   };
 }
 
@@ -135,6 +135,7 @@ export function lastMonthsSpeed({ periods }: Past): Forecaster {
     return {
       model: { id: 'last-month', description, starter: false, costly: false, series: [], columns: [], scorer },
       levelFactor: 1,
+      levelNoise: 0,
     };
   };
 }

@@ -1,11 +1,12 @@
 import pMap from 'p-map';
 import { addMonths, type Month } from '../calendar/month.ts';
+import { columnsFor } from '../forecast/book.ts';
+import { Cohort } from '../forecast/cohort.ts';
 import type { ClosedMonth } from '../ledger/closed-month.ts';
 import type { Portfolio } from '../ledger/portfolio.ts';
 import { marketThrough } from '../market/market.ts';
 import type { HazardModel } from '../models/model.ts';
 import { digestOf } from '../store/documents.ts';
-import { sumOf } from '../table/sum.ts';
 import { emptyTable, numbersOf, type Table } from '../table/table.ts';
 import { adjustedModel, segmentRows } from './adjusted.ts';
 import { Band, bandOf, type ExpectedMonth, effectiveLoans, spreadOf } from './band.ts';
@@ -30,7 +31,7 @@ export async function outlookOf(portfolio: Portfolio, model: HazardModel): Promi
   const { levelCorrection, multipliers } = portfolio.settings;
   const latest = portfolio.months.at(-1);
   const asOf = latest?.month ?? (0 as Month);
-  const level = levelOf(await recentComparisons(portfolio, model, asOf), asOf, levelCorrection);
+  const { level, noise } = levelOf(await recentComparisons(portfolio, model, asOf), asOf, levelCorrection);
   const record = await findRecord(portfolio.stores.objects, portfolio.name, model.id);
   const misses = record?.misses.filter(({ month }) => month <= asOf) ?? [];
   const segmentColumns = multipliers.flatMap(({ where }) => Object.keys(where));
@@ -42,7 +43,7 @@ export async function outlookOf(portfolio: Portfolio, model: HazardModel): Promi
     level,
     warnings: idleMultipliers(multipliers, sample, loansPerSampled > 1),
     band: (months) => ({
-      ...bandOf(months, loans, spreadOf(misses)),
+      ...bandOf(months, loans, spreadOf(misses, noise)),
       basis: misses.length > 0 ? 'backtest' : 'assumed',
     }),
   };
@@ -85,11 +86,18 @@ async function rescored(portfolio: Portfolio, model: HazardModel, month: ClosedM
   const key = digestOf([model.id, month.fingerprint, [...market].map(([name, { paths }]) => [name, [...paths]])]);
   const known = rescorings.get(key);
   if (known !== undefined) return known;
-  const loans = await sampledLoans(portfolio, month, [...model.columns, 'balance']);
-  const { full, refinanced, partial } = model.scorer(loans, market)(addMonths(month.month, 1));
-  const balances = numbersOf(loans, 'balance');
-  const prepaid = sumOf(balances.map((balance, loan) => balance * (full[loan] + refinanced[loan] + partial[loan])));
-  const expected = prepaid > 0 ? (prepaid / sumOf(balances)) * month.totals.closing : 0;
+  const loans = await sampledLoans(portfolio, month, columnsFor(model));
+  // As in the stored scores, which depend on no forecast setting.
+  const cohort = new Cohort(loans, {
+    asOf: month.month,
+    model,
+    market,
+    afterPartial: 'keep-payment',
+    resets: { margin: 0 },
+  });
+  const next = addMonths(month.month, 1);
+  const { opening, full, refinanced, partial } = cohort.close(next, cohort.open(next));
+  const expected = opening > 0 ? ((full + refinanced + partial) / opening) * month.totals.closing : 0;
   if (rescorings.size >= RESCORINGS_KEPT) rescorings.clear();
   rescorings.set(key, expected);
   return expected;

@@ -29,8 +29,8 @@ export const trainingSettings = {
   levelCorrection: z
     .strictObject({
       enabled: z.boolean().default(true),
-      /** Months after which a month's miss counts half. */
-      memory: z.number().min(0.25).max(6).default(1.5),
+      /** Months after which a month's miss counts half in next month's factor. */
+      memory: z.number().min(0.25).max(6).default(0.5),
       /** Months of forecast after which half of the correction is left. */
       fade: z.number().min(1).max(600).default(24),
     })

@@ -60,7 +60,7 @@ export function walk(
   const verdicts: Verdict[] = [];
   for (const asOf of originsOf(periods, schedule)) {
     const origin = periods.findIndex(({ month }) => month === asOf);
-    const { model, levelFactor } = forecaster(origin);
+    const { model, levelFactor, levelNoise } = forecaster(origin);
     const months = Math.min(schedule.horizon, schedule.through - asOf);
     const projected = project(past, origin, model, months, addMonths(asOf, rates === 'actual' ? months - 1 : 0));
     const loans = effectiveLoans(numbersOf(periods[origin].loans, 'balance'));
@@ -68,7 +68,7 @@ export function walk(
     const known = nextMonth
       ? [...nextMonth, ...verdicts.filter((earlier) => earlier.month > earlier.asOf + 1)]
       : verdicts;
-    const band = bandOf(projected, loans, spreadOf(missesOf(known.filter(({ month }) => month <= asOf))));
+    const band = bandOf(projected, loans, spreadOf(missesOf(known.filter(({ month }) => month <= asOf)), levelNoise));
     const judged = verdicts.at(-1)?.month ?? asOf;
     let rows: Int32Array = Int32Array.from({ length: periods[origin].loans.ids.length }, (_, row) => row);
     let unsold = 1;
@@ -87,7 +87,7 @@ export function walk(
         levelFactor,
         forecast,
         band: band.months[index],
-        noise: noise[index],
+        noise: noise[index] + levelNoise,
         unsold,
         ...outcome,
       });

@@ -39,6 +39,11 @@ describe('the band', () => {
     expect(nextYear.prepaidHigh).toBeLessThan(highs.reduce((sum, high) => sum + high));
   });
 
+  it("is as wide for the level factor's noise as for that much error of the model", () => {
+    const { first, growth } = spreadOf([]);
+    expect(spreadOf([], 0.01)).toEqual({ first: first + 0.01, growth });
+  });
+
   it('reaches zero for a few loans, and is empty for none', () => {
     const [few] = bandOf([MONTH], 3, spreadOf([])).months;
     expect(few.cprLow).toBe(0);

@@ -3,12 +3,14 @@ import { addMonths, monthOf } from '../../../shared/calendar/month.ts';
 import type { Portfolio } from '../../../shared/ledger/portfolio.ts';
 import type { HazardModel } from '../../../shared/models/model.ts';
 import { loadModel } from '../../../shared/models/registry.ts';
+import { Random } from '../../../shared/random/random.ts';
 import { Settings } from '../../../shared/settings/settings.ts';
 import { addTotals } from '../../../shared/speeds/totals.ts';
 import { idsOf } from '../../../shared/table/ids.ts';
+import { sumOf } from '../../../shared/table/sum.ts';
 import { textColumn } from '../../../shared/table/table.ts';
 import { adjustedModel } from '../../../shared/training/adjusted.ts';
-import { levelOf } from '../../../shared/training/level.ts';
+import { type Comparison, fadedFactor, levelOf } from '../../../shared/training/level.ts';
 import { outlookOf } from '../../../shared/training/outlook.ts';
 import { Book } from '../../support/book.ts';
 
@@ -18,23 +20,58 @@ const LEVEL = { enabled: true, memory: 1, fade: 12 };
 describe('the level', () => {
   const month = (back: number, full: number, removed = 0) => ({
     month: addMonths(AS_OF, -back),
-    totals: { ...addTotals([]), opening: 10_000, openingLoans: 10_000, full, removed },
+    totals: { ...addTotals([]), opening: 10_000, openingLoans: 10_000, full, payoffs: full, removed },
     expected: 100,
   });
 
-  it('is actual over expected, by half-life, after ten payoffs that were as expected', () => {
-    const { factor, months } = levelOf([month(4, 900), month(1, 100), month(0, 200), month(-1, 900)], AS_OF, LEVEL);
-    expect(factor).toBeCloseTo((10 + 50 + 200) / (10 + 50 + 100), 12);
+  const levelAt = (months: Comparison[], settings = LEVEL) => levelOf(months, AS_OF, settings).level;
+
+  it('lasts at actual over expected, by a half-life of three months, after ten payoffs that were as expected', () => {
+    const { lasting, months } = levelAt([month(12, 900), month(3, 100), month(0, 200), month(-1, 900)]);
+    expect(lasting).toBeCloseTo((10 + 50 + 200) / (10 + 50 + 100), 12);
     expect(months).toBe(2);
   });
 
+  it('begins at the same ratio by its own memory, after twenty payoffs at the lasting level', () => {
+    const { factor } = levelAt([month(3, 100), month(0, 200)]);
+    expect(factor).toBeCloseTo((20 + 12.5 + 200) / (20 / 1.625 + 12.5 + 100), 12);
+  });
+
+  it('takes a longer memory for the lasting level too', () => {
+    const { factor, lasting = 0, months } = levelAt([month(18, 800), month(0, 200)], { ...LEVEL, memory: 6 });
+    expect(lasting).toBeCloseTo((10 + 100 + 200) / (10 + 12.5 + 100), 12);
+    expect(factor).toBeCloseTo((20 + 100 + 200) / (20 / lasting + 12.5 + 100), 12);
+    expect(months).toBe(2);
+  });
+
+  it('knows how much of its factor is chance', () => {
+    const random = new Random(1);
+    const payoffs = () => sumOf(Array.from({ length: 1000 }, () => Number(random.uniform() < 0.1)));
+    const levels = Array.from({ length: 500 }, () =>
+      levelOf(
+        [3, 2, 1, 0].map((back) => month(back, payoffs())),
+        AS_OF,
+        LEVEL,
+      ),
+    );
+    const variance = sumOf(levels.map(({ level }) => (level.factor - 1) ** 2));
+    expect(Math.abs(variance / sumOf(levels.map(({ noise }) => noise)) - 1)).toBeLessThan(0.2);
+  });
+
   it('expects nothing of loans that were sold', () => {
-    expect(levelOf([month(0, 50, 5000)], AS_OF, LEVEL).factor).toBe(1);
+    expect(levelAt([month(0, 50, 5000)]).factor).toBe(1);
   });
 
   it('is 1 with no history, and when it is switched off', () => {
-    expect(levelOf([], AS_OF, LEVEL).factor).toBe(1);
-    expect(levelOf([month(0, 300)], AS_OF, { ...LEVEL, enabled: false }).factor).toBe(1);
+    expect(levelAt([]).factor).toBe(1);
+    expect(levelAt([month(0, 300)], { ...LEVEL, enabled: false }).factor).toBe(1);
+  });
+
+  it('gives way to the lasting level by half every three months, and fades with it', () => {
+    const level = { factor: 16, lasting: 4, months: 12, halfLife: 3 };
+    expect(fadedFactor(level, 1)).toBe(16);
+    expect(fadedFactor(level, 4)).toBeCloseTo(Math.sqrt(8), 12);
+    expect(fadedFactor({ ...level, halfLife: 60 }, 61)).toBeCloseTo(2, 5);
   });
 });
 
@@ -115,9 +152,9 @@ describe("a portfolio's outlook", () => {
   it('finds the same level by scoring recent months again as from their stored scores', async () => {
     const { level } = await outlookOf(portfolio, starter);
     const newcomer = await outlookOf(portfolio, { ...starter, id: 'newcomer' });
-    expect(level.months).toBe(6);
+    expect(level.months).toBe(9);
     expect(level.factor).not.toBeCloseTo(1, 1);
-    expect(newcomer.level.factor / level.factor).toBeCloseTo(1, 2);
+    expect(newcomer.level.factor / level.factor).toBeCloseTo(1, 8);
   });
 
   it('warns of a multiplier that matches no loan', async () => {
