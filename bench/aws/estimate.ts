@@ -102,7 +102,7 @@ function estimateFunction(name: FunctionName, loans: number, shards: number, evi
     (what) => ofMonth((size) => totalOf(useOf(size, name), what)) + (past ? totalOf(past, what) : 0),
   );
   if (past) {
-    // They sample a long history, but read a whole shard of each month to do so, and this book's shards are fuller.
+    // Their sample is no larger than the long book's, but the shard of each month that they take it from is fuller.
     const rows = totalOf(past, 'shardReads') * Math.max(loans / shards - training.loans, 0);
     const { cpuSecondsPerRow, bytesPerRow } = largest.shardRead;
     usage.cpuSeconds += rows * cpuSecondsPerRow;
