@@ -78,7 +78,7 @@ interface Weighing {
 interface Sums {
   /** Σ variance (1, x)(1, x)'. */
   moments: Square;
-  /** Σ residual (1, x). */
+  /** Σ residual (1, x); empty without residuals. */
   gradient: number[];
   /** The sum that the stages keep under this name. */
   logLikelihood: number;
@@ -89,7 +89,9 @@ export class Moments {
   private readonly columns: readonly Float64Array[];
   private readonly loops: VectorLoop<string>[];
   private readonly bindings: Record<string, Bindings[string]>;
-  private sums: Record<string, number> = {};
+  /** The names of the sums, by row of the lower triangle. */
+  private readonly names: string[][];
+  private sums?: Record<string, number>;
 
   /** Each column is taken less its centre. Coefficients begin with the intercept. What is not given is 0. */
   constructor(
@@ -99,6 +101,9 @@ export class Moments {
   ) {
     const positions = columns.map((_, at) => at + 1);
     this.columns = columns;
+    this.names = [0, ...positions].map((row) =>
+      Array.from({ length: row + 1 }, (_, column) => `moment${row}_${column}`),
+    );
     this.loops = loopsOf(positions, weighing).map((stages) => vectorLoop<string>(...stages));
     this.bindings = { intercept: coefficients[0] ?? 0 };
     if (this.loops.length > 1) this.bindings.variances = new Float64Array(BLOCK);
@@ -110,25 +115,25 @@ export class Moments {
 
   /** Adds at most `BLOCK` rows. `more` binds the weighing's own names, with columns that begin at `start`. */
   add(start: number, end: number, more: Bindings): void {
-    const { bindings, sums } = this;
+    const { bindings } = this;
     for (const [at, column] of this.columns.entries()) bindings[`column${at + 1}`] = column.subarray(start, end);
     for (const loop of this.loops) {
       const added = loop(end - start, bindings, more);
-      for (const name in added) sums[name] = (sums[name] ?? 0) + added[name];
+      const { sums } = this;
+      if (sums) for (const name in added) sums[name] = (sums[name] ?? 0) + added[name];
+      else this.sums = added;
     }
   }
 
   /** The sums so far, which then start again from nothing. */
   take(): Sums {
-    const { sums } = this;
-    this.sums = {};
-    const moments = zeros(this.columns.length + 1);
-    for (let row = 0; row < moments.length; row++) {
-      for (let column = 0; column <= row; column++) {
-        moments[row][column] = moments[column][row] = sums[`moment${row}_${column}`] ?? 0;
-      }
+    const { sums = {} } = this;
+    this.sums = undefined;
+    const moments = zeros(this.names.length);
+    for (const [row, names] of this.names.entries()) {
+      for (const [column, name] of names.entries()) moments[row][column] = moments[column][row] = sums[name] ?? 0;
     }
-    const gradient = moments.map((_, at) => sums[`gradient${at}`] ?? 0);
+    const gradient = 'gradient0' in sums ? moments.map((_, at) => sums[`gradient${at}`]) : [];
     return { moments, gradient, logLikelihood: sums.logLikelihood ?? 0 };
   }
 }

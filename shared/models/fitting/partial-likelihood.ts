@@ -80,10 +80,40 @@ export function sumsOverEvents(columns: readonly Float64Array[], { start, events
   return columns.map((column) => column.subarray(start, start + events).reduce((sum, x) => sum + x, 0));
 }
 
+/** Strata make thousands of small risk sets. Up to this size, starting a vector loop costs more than it saves. */
+const FEW_ROWS = 50;
+
+/** Σ risk (1, x)(1, x)'. */
+function momentsOfFew(
+  columns: readonly Float64Array[],
+  slopes: readonly number[],
+  start: number,
+  end: number,
+  scale: number,
+): Square {
+  const size = columns.length + 1;
+  const moments = zeros(size);
+  const values = new Float64Array(size).fill(1);
+  for (let row = start; row < end; row++) {
+    let score = 0;
+    for (let at = 1; at < size; at++) {
+      values[at] = columns[at - 1][row];
+      score += slopes[at - 1] * values[at];
+    }
+    const risk = scale * Math.exp(score);
+    for (let first = 0; first < size; first++) {
+      const [sums, weighted] = [moments[first], risk * values[first]];
+      for (let second = 0; second < size; second++) sums[second] += weighted * values[second];
+    }
+  }
+  return moments;
+}
+
 export function contributions({ columns, sets, weight, ties }: Episodes, slopes: readonly number[]): Contribution[] {
   const risk = 'const variance = scale * exp(score);';
   const pass = new Moments({ columns }, [0, ...slopes], { stages: [risk], hasResiduals: false });
   const momentsOf = (first: number, end: number, scale: number): Square => {
+    if (end - first <= FEW_ROWS) return momentsOfFew(columns, slopes, first, end, scale);
     for (let start = first; start < end; start += BLOCK) pass.add(start, Math.min(start + BLOCK, end), { scale });
     return pass.take().moments;
   };
