@@ -10,11 +10,12 @@ export const PREPAID_SHARE =
 
 /** Turns the terms that a snapshot states into those that a cohort follows. A payment that is missing stays so. */
 export const adoptTerms = vectorLoop(`
-  const matures = min(max(maturity[row], asOf + 1), lastAllowed);
+  const matures = min(max(maturity[row], asOf + 1), asOf + horizon);
   maturity[row] = matures;
   survival[row] = balance[row] > 0 ? 1 : 0;
   // A reset that is due in the as-of month is not on the tape yet. An earlier one has lapsed.
   reset[row] = statedReset[row] >= asOf && statedReset[row] < matures ? max(statedReset[row], asOf + 1) : Infinity;
+  firstReset[row] = reset[row];
   payment[row] = amortization[row] === ${BULLET} ? 0 : payment[row];
   accrual[row] = amortization[row] === ${ANNUITY} ? rate[row] / 1200 : 0;
   due[row] = ${regularDue('balance[row]')};

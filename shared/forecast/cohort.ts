@@ -8,6 +8,7 @@ import { burnoutCounter } from '../models/burnout.ts';
 import { MORTGAGE_RATE, readLevels } from '../models/drivers/quotes.ts';
 import type { HazardModel, Hazards, Scorer } from '../models/model.ts';
 import { numbersOf, type Table } from '../table/table.ts';
+import type { Bindings } from '../vector/loop.ts';
 import { CHUNK, copyOf, newColumn } from '../vector/memory.ts';
 import { adoptTerms, BOOK_MONTH, type MonthSums, scheduleIrregular } from './booking.ts';
 import type { ForecastSettings } from './settings.ts';
@@ -77,9 +78,10 @@ export class Cohort {
   private readonly payment: Float64Array;
   /** The monthly rate of the interest that `payment` includes. */
   private readonly accrual: Float64Array;
-  /** The first reset that the tape gives, and the month in which it is booked. */
+  /** The first reset as the tape gives it. */
   private readonly statedReset: Float64Array;
-  private readonly firstReset: Float64Array;
+  /** All of these, under the names that the booking loops know. */
+  private readonly columns: Bindings;
   /** The loans whose rate is next reset some months ahead, by that number of months. */
   private readonly resetting: number[][] = [];
   private repricedAhead = 0;
@@ -110,14 +112,12 @@ export class Cohort {
     this.due = newColumn(size);
     this.accrual = newColumn(size);
     this.reset = newColumn(size);
-    const { balance, origination, statedReset, amortization, rate, maturity, payment, survival, due, accrual, reset } =
-      this;
-    adoptTerms(size, {
-      asOf,
-      lastAllowed: asOf + LONGEST_HORIZON,
+    const { balance, origination, statedReset, rate, maturity, payment, survival, due, accrual, reset } = this;
+    const firstReset = newColumn(size);
+    this.columns = {
       balance,
+      origination,
       statedReset,
-      amortization,
       rate,
       maturity,
       payment,
@@ -125,18 +125,10 @@ export class Cohort {
       due,
       accrual,
       reset,
-    });
-    this.firstReset = copyOf(reset);
-    let lastMonth: number = asOf;
-    for (let loan = 0; loan < size; loan++) {
-      if (Number.isNaN(payment[loan])) this.levelPayment(loan, asOf);
-      if (reset[loan] !== Infinity) this.awaitReset(loan);
-      if (origination[loan] > this.latestOrigination) this.latestOrigination = origination[loan];
-      const matures = maturity[loan];
-      if (matures < this.earliestMaturity) this.earliestMaturity = matures;
-      if (matures > lastMonth) lastMonth = matures;
-    }
-    this.lastMonth = lastMonth as Month;
+      firstReset,
+    };
+    adoptTerms(size, this.columns, { asOf, horizon: LONGEST_HORIZON, amortization: this.amortization });
+    this.lastMonth = this.survey();
     if (model.columns.includes('burnout') || model.columns.includes('best_incentive')) {
       this.countBurnout = burnoutCounter(this.loans, market);
     }
@@ -145,25 +137,15 @@ export class Cohort {
 
   /** Gives the month's hazards. */
   open(month: Month): Hazards {
-    if (month <= this.latestOrigination || month >= this.earliestMaturity) {
-      const { size, due, balance, origination, maturity } = this;
-      scheduleIrregular(size, { month, due, balance, origination, maturity });
-    }
+    const isRegular = month > this.latestOrigination && month < this.earliestMaturity;
+    if (!isRegular) scheduleIrregular(this.size, this.columns, { month });
     return this.scorer(month);
   }
 
   /** Books the month. */
   close(month: Month, hazards: Hazards): MonthSums {
-    const { survival, due, balance, rate, payment, accrual, firstReset } = this;
-    const sums = BOOK_MONTH[this.conditions.afterPartial](this.loans.ids.length, {
+    const sums = BOOK_MONTH[this.conditions.afterPartial](this.loans.ids.length, this.columns, {
       month,
-      survival,
-      due,
-      balance,
-      rate,
-      payment,
-      accrual,
-      firstReset,
       fullHazard: hazards.full,
       refinancedHazard: hazards.refinanced,
       defaultHazard: hazards.default,
@@ -185,8 +167,9 @@ export class Cohort {
   reprice(month: Month): void {
     const { asOf, resets, unseenShift } = this.conditions;
     const loans: number[] = [];
-    while (this.repricedAhead < month - asOf)
+    while (this.repricedAhead < month - asOf) {
       for (const loan of this.resetting[++this.repricedAhead] ?? []) loans.push(loan);
+    }
     if (loans.length === 0) return;
     const marketRates = this.marketRates(month);
     const seenRate = numbersOf(this.loans, 'rate');
@@ -203,6 +186,22 @@ export class Cohort {
       this.reset[loan] = next < this.maturity[loan] ? next : Number.POSITIVE_INFINITY;
       if (next < this.maturity[loan]) this.awaitReset(loan);
     }
+  }
+
+  /** Fills in the payments that are missing, and notes the months that need more than booking. Gives the last month. */
+  private survey(): Month {
+    const { size, payment, reset, origination, maturity } = this;
+    const { asOf } = this.conditions;
+    let lastMonth: number = asOf;
+    for (let loan = 0; loan < size; loan++) {
+      if (Number.isNaN(payment[loan])) this.levelPayment(loan, asOf);
+      if (Number.isFinite(reset[loan])) this.awaitReset(loan);
+      if (origination[loan] > this.latestOrigination) this.latestOrigination = origination[loan];
+      const matures = maturity[loan];
+      if (matures < this.earliestMaturity) this.earliestMaturity = matures;
+      if (matures > lastMonth) lastMonth = matures;
+    }
+    return lastMonth as Month;
   }
 
   /** Loans at the end that have matured are scored and booked no more. They go in pairs, as a vector loop takes them. */

@@ -26,7 +26,7 @@ export interface Projection {
   lifetimes?: Lifetimes;
 }
 
-/** A block is scored until its last loan ends, which for a costly model matters more than the cost of a call. */
+/** Trees and networks score a whole block until its last loan ends, which matters more than the cost of a call. */
 const COSTLY_BLOCK_SIZE = 128;
 
 function zeroLifetimes(size: number): Lifetimes {
@@ -45,7 +45,7 @@ export function projectLoans(
 ): Projection[] {
   const size = loans.ids.length;
   const maturity = numbersOf(loans, 'maturity');
-  // Loans that end together share a block, so that no block runs on for the sake of a few.
+  // In this order, loans that end together share a block, and leave it from its end.
   const order = rowsWhere(size, () => true).sort((one, other) => maturity[other] - maturity[one] || one - other);
   const horizon = size === 0 ? 0 : monthsLeft(maturity[order[0]], scenarios[0].asOf);
   const projections = scenarios.map(() => ({
@@ -53,6 +53,7 @@ export function projectLoans(
     lifetimes: weights && zeroLifetimes(size),
   }));
   const { model } = scenarios[0];
+  const sorted = takeRows(withColumns(loans, columnsFor(model)), order);
   const project = (block: Table, first: number) => {
     const rows = order.subarray(first, first + block.ids.length);
     for (const [scenario, { flows, lifetimes }] of projections.entries()) {
@@ -69,11 +70,7 @@ export function projectLoans(
       });
     }
   };
-  forEachBlock(
-    takeRows(withColumns(loans, columnsFor(model)), order),
-    project,
-    model.costly ? COSTLY_BLOCK_SIZE : undefined,
-  );
+  forEachBlock(sorted, project, model.costly ? COSTLY_BLOCK_SIZE : undefined);
   return projections.map(({ flows, lifetimes }) => ({ flows: trimFlows(flows), lifetimes }));
 }
 

@@ -3,7 +3,7 @@ import * as wasm from './wasm.ts';
 import { type Code, constant, get, PAIR, set } from './wasm.ts';
 
 /** A name in a loop's source, and where in the memory its values are put. */
-export interface Slot {
+interface Slot {
   name: string;
   address: number;
 }

@@ -9,7 +9,7 @@ const OLDEST = 1200;
 const AGES = Float64Array.from({ length: OLDEST - YOUNGEST + 1 }, (_, offset) => YOUNGEST + offset);
 
 /** What age alone adds to a score, from the `youngest` age on. Past either end of a curve, that end holds. */
-export interface AgeEffects {
+interface AgeEffects {
   youngest: number;
   /** One for each curve of the baseline, or a single one. All are of one length. */
   curves: Float64Array[];
