@@ -1,10 +1,3 @@
-import { exp } from './exponential.ts';
-
-/** The probability whose log odds are `score`. */
-export function inverseLogit(score: number): number {
-  return 1 / (1 + exp(-score));
-}
-
 export function logit(probability: number): number {
   return Math.log(probability / (1 - probability));
 }
