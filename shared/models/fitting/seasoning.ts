@@ -1,4 +1,3 @@
-import { exp } from '../scoring/exponential.ts';
 import type { Seasoning } from '../specification.ts';
 import type { Variable } from '../terms/expression.ts';
 import { driverNamed } from '../terms/parse.ts';
@@ -51,7 +50,7 @@ export const SEASONING_CURVES: Record<Seasoning, SeasoningCurve> = {
     evaluate(clock, [midpoint, width], logs, [byMidpoint, byWidth]) {
       for (let row = 0; row < clock.length; row++) {
         const distance = Math.max((clock[row] - midpoint) / width, -700);
-        const odds = exp(-distance);
+        const odds = Math.exp(-distance);
         logs[row] = -Math.log1p(odds);
         byMidpoint[row] = -odds / (1 + odds) / width;
         byWidth[row] = byMidpoint[row] * distance;

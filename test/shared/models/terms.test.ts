@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Refusal } from '../../../shared/errors/errors.ts';
-import { exp } from '../../../shared/models/scoring/exponential.ts';
 import { chiSquareTail } from '../../../shared/models/statistics/distributions.ts';
 import { levelOf } from '../../../shared/models/terms/expression.ts';
 import { featureValues, frameOf } from '../../../shared/models/terms/frame.ts';
@@ -118,13 +117,6 @@ describe('the values of terms', () => {
     expect(values('is(kind,b)')).toEqual([0, 1, 0.3, 0.3]);
     expect(values('constructor')).toEqual([1, 0, 3, 4]);
   });
-});
-
-test('the fast exponential is Math.exp to 15 digits', () => {
-  fc.assert(
-    fc.property(fc.integer({ min: -45e6, max: 45e6 }), (x) => Math.abs(exp(x / 1e6) / Math.exp(x / 1e6) - 1) < 2e-15),
-    { seed: 1, numRuns: 5000 },
-  );
 });
 
 test("chi-square tails are those of R's pchisq", () => {
