@@ -63,7 +63,8 @@ export function attentionOf(figures: Figures): string[] {
   const { latest, forecast, tracked } = figures;
   const { setAside, vanished, vanishedAsPayoffs } = latest.quality;
   const last = tracked.find(({ month }) => month === forecast.asOf);
-  const factor = forecast.level?.factor ?? 1;
+  // The first month's factor would raise this after one lucky month.
+  const factor = forecast.level?.lasting ?? forecast.level?.factor ?? 1;
   return [
     last &&
       (last.actualCpr > last.cprHigh || last.actualCpr < last.cprLow) &&

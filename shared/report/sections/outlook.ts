@@ -4,6 +4,7 @@ import { shiftName } from '../../forecast/scenarios.ts';
 import type { MonthSpeeds } from '../../speeds/speeds.ts';
 import { fixed, percent, whole } from '../../table/format.ts';
 import { sumFields } from '../../table/sum.ts';
+import type { Level } from '../../training/level.ts';
 import { describeDiscounting } from '../../valuation/discounting.ts';
 import type { Figures } from '../figures/figures.ts';
 import { list, panel, panels, type Section, table, tooLittle } from '../page/blocks.ts';
@@ -198,13 +199,17 @@ function valueChart({ valuation }: Forecast): Content {
   });
 }
 
+function levelInWords({ factor, lasting = factor, halfLife }: Level): string {
+  const later =
+    fixed(lasting) === fixed(factor) ? '' : ` in the first month, giving way to ${fixed(lasting)} within a few more`;
+  return `Recent experience multiplies the model's prepayments by ${fixed(factor)}${later}; the correction halves every ${halfLife} months.`;
+}
+
 function assumptionsOf({ asOf, level, band, valuation, assumptions }: Forecast): string[] {
   const option = valuation?.option;
   return [
     `The base case holds the market of ${longMonth(asOf)} flat, and adds no loans.`,
-    level &&
-      level.months > 0 &&
-      `Recent experience multiplies the model's prepayments by ${fixed(level.factor)}; the correction halves every ${level.halfLife} months.`,
+    level && level.months > 0 && levelInWords(level),
     band &&
       `The band allows for chance and for model error, ${band.basis === 'backtest' ? 'as measured in the backtest' : 'which is assumed until the model has a backtest'}.`,
     valuation && `Cash is discounted at ${describeDiscounting(valuation)}.`,

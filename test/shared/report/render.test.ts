@@ -49,6 +49,19 @@ test('a book with no loans left shows its history, and no forecast', async () =>
   expect(renderReport(figures)).not.toMatch(BROKEN);
 });
 
+test("the lasting level correction calls for attention, and one month's does not", async () => {
+  const figures = await figuresOf(await bookOf(bulletTape('2024-01', 40)));
+  const wordsAt = (factor: number, lasting?: number) => {
+    const forecast = { ...figures.forecast, level: { factor, lasting, months: 12, halfLife: 24 } };
+    return pageOf({ ...figures, forecast }).wordsOf('main');
+  };
+  const passing = wordsAt(1.5, 1.1);
+  expect(passing).toContain('by 1.50 in the first month, giving way to 1.10');
+  expect(passing).not.toContain('above the model');
+  expect(wordsAt(1.2, 1.4)).toContain('ran 40% above the model');
+  expect(wordsAt(1.5)).toMatch(/ran 50% above the model.*by 1.50; the correction halves/s);
+});
+
 test('a tape that waits for static data calls for attention', async () => {
   const book = await bookOf(
     'loan_id,as_of,balance,rate,origination,term\nA,2024-01,1000,5,2020-01,360\nB,2024-01,1000,5,2020-01,360\n',
