@@ -1,6 +1,6 @@
 import { CACHE_LINE, COLUMN_LENGTH, FIRST_SLOT, POWERS } from './memory.ts';
 import * as wasm from './wasm.ts';
-import { type Code, constant, get, PAIR, set } from './wasm.ts';
+import { type Code, get, PAIR, set } from './wasm.ts';
 
 /** A name in a loop's source, and where in the memory its values are put. */
 interface Slot {
@@ -25,6 +25,8 @@ type Addresses = ReadonlyMap<string, number | undefined>;
 
 const TOKEN = /\/\/.*|[a-z]\w*|\d[\d.]*(?:e[-+]?\d+)?|[=!]==|[<>+]=|&&|\|\||\S/gi;
 
+const NUMBER = /^(\d|NaN$|Infinity$)/;
+
 /** From the loosest binding to the tightest. */
 const OPERATORS: Record<string, Code>[] = [
   { '||': PAIR.or },
@@ -33,8 +35,6 @@ const OPERATORS: Record<string, Code>[] = [
   { '+': PAIR.add, '-': PAIR.subtract },
   { '*': PAIR.multiply, '/': PAIR.divide },
 ];
-
-const ZERO = constant(0);
 
 /** Translates the stages of a loop, as `vectorLoop` describes them. `resident` columns have their address already. */
 export function translate(stages: readonly string[], resident: Addresses): Program {
@@ -58,10 +58,8 @@ class Translator {
     sums: [],
   };
   /** What each name stands for. One that a stage defines holds in a local for that stage alone. */
-  private readonly values = new Map<string, { code: Code; stage?: Code[] }>([
-    ['NaN', { code: constant(Number.NaN) }],
-    ['Infinity', { code: constant(Number.POSITIVE_INFINITY) }],
-  ]);
+  private readonly values = new Map<string, { code: Code; stage?: Code[] }>();
+  private readonly constants = new Map<number, Code>();
   private readonly functions: Record<string, (...operands: Code[]) => Code> = {
     min: (x, most) => [x, most, PAIR.min],
     max: (x, least) => [x, least, PAIR.max],
@@ -112,7 +110,9 @@ class Translator {
     const whenTrue = this.expression();
     this.expect(':');
     const whenFalse = this.expression();
-    return whenFalse === ZERO ? [whenTrue, condition, PAIR.and] : [whenTrue, whenFalse, condition, PAIR.select];
+    return whenFalse === this.constant(0)
+      ? [whenTrue, condition, PAIR.and]
+      : [whenTrue, whenFalse, condition, PAIR.select];
   }
 
   private operation(level: number): Code {
@@ -126,11 +126,14 @@ class Translator {
   }
 
   private operand(): Code {
-    if (this.take('-')) return [this.operand(), constant(-1), PAIR.multiply];
+    if (this.take('-')) {
+      const isLiteral = Number(this.tokens[this.at]) > 0;
+      return isLiteral ? this.constant(-this.tokens[this.at++]) : [this.operand(), this.constant(-1), PAIR.multiply];
+    }
     if (this.take('(')) return this.closedBy(')', this.expression());
     if (!/^\w/.test(this.tokens[this.at] ?? '')) this.fail('a value');
     const word = this.tokens[this.at++];
-    if (/^\d/.test(word)) return word === '0' ? ZERO : constant(Number(word));
+    if (NUMBER.test(word)) return this.constant(Number(word));
     if (Object.hasOwn(this.functions, word)) {
       this.expect('(');
       const operands = [this.expression()];
@@ -143,7 +146,7 @@ class Translator {
 
   /** A name that is not defined is a number to be bound. One from an earlier stage comes through a column. */
   private named(name: string): Code {
-    let value = this.values.get(name) ?? { code: this.loadedOnce(this.slot('numbers', name)) };
+    let value = this.values.get(name) ?? { code: this.hoisted(wasm.load(this.slot('numbers', name))) };
     if (value.stage && value.stage !== this.stages.at(-1)) {
       const column = this.reserve(COLUMN_LENGTH);
       value.stage.push(wasm.storeRow(column, value.code));
@@ -155,8 +158,8 @@ class Translator {
 
   private lookUp(table: string): Code {
     const slot = this.slot('tables', table);
-    const index = [ZERO, this.expression(), PAIR.max, this.loadedOnce(slot + 1), PAIR.min];
-    return wasm.gather([index, this.loadedOnce(slot), PAIR.add], this.local());
+    const index = [this.constant(0), this.expression(), PAIR.max, this.hoisted(wasm.load(slot + 1)), PAIR.min];
+    return wasm.gather([index, this.hoisted(wasm.load(slot)), PAIR.add], this.local());
   }
 
   /** The power of the nearest 64th, from a table, times a short series for the rest. */
@@ -164,21 +167,21 @@ class Translator {
     const [held, address, rest, square] = [this.local(), this.local(), this.local(), this.local()];
     const times = (one: Code, other: Code) => [one, other, PAIR.multiply];
     const plus = (one: Code, other: Code) => [one, other, PAIR.add];
-    const line = (start: number, slope: number) => plus(constant(start), times(get(rest), constant(slope)));
+    const line = (start: number, slope: number) => plus(this.constant(start), times(get(rest), this.constant(slope)));
     const series = plus(line(1 / 2, 1 / 6), times(get(square), line(1 / 24, 1 / 120)));
     const addressOfOne = wasm.ADDRESS_BIAS - 64 * POWERS.least;
     return [
-      [x, constant(POWERS.least), PAIR.max, constant(POWERS.most), PAIR.min, set(held)],
+      [x, this.constant(POWERS.least), PAIR.max, this.constant(POWERS.most), PAIR.min, set(held)],
       // The bias is so large that the sum is rounded to a whole number. NaN gets an address too, and stays in `rest`.
       [
-        constant(wasm.ADDRESS_BIAS),
-        plus(times(get(held), constant(64)), constant(addressOfOne)),
+        this.constant(wasm.ADDRESS_BIAS),
+        plus(times(get(held), this.constant(64)), this.constant(addressOfOne)),
         PAIR.max,
         set(address),
       ],
-      [plus(get(held), times(plus(get(address), constant(-addressOfOne)), constant(-1 / 64))), set(rest)],
+      [plus(get(held), times(plus(get(address), this.constant(-addressOfOne)), this.constant(-1 / 64))), set(rest)],
       [times(get(rest), get(rest)), set(square)],
-      times(wasm.gather(get(address), address), plus(plus(constant(1), get(rest)), times(get(square), series))),
+      times(wasm.gather(get(address), address), plus(plus(this.constant(1), get(rest)), times(get(square), series))),
     ];
   }
 
@@ -187,10 +190,17 @@ class Translator {
     return [value, set(local), use(local)];
   }
 
-  private loadedOnce(address: number): Code {
+  /** Newer engines leave in the loop whatever is written there, however constant. */
+  private hoisted(value: Code): Code {
     const local = this.local();
-    this.before.push(wasm.load(address), set(local));
+    this.before.push(value, set(local));
     return get(local);
+  }
+
+  private constant(value: number): Code {
+    const code = this.constants.get(value) ?? this.hoisted(wasm.constant(value));
+    this.constants.set(value, code);
+    return code;
   }
 
   private local(): number {
