@@ -42,7 +42,7 @@ export type MonthSums = Record<
 >;
 
 /** A default takes the whole opening balance; a prepayment, what is left after the instalment. */
-const SUM_UP = `
+const SHARES = `
   const weight = survival[row];
   const isThere = weight !== 0;
   const owed = isThere ? balance[row] : 0;
@@ -55,6 +55,9 @@ const SUM_UP = `
   const staying = paying - leaving - refinancing;
   const kept = 1 - partialShare[row];
   const closing = left * kept;
+`;
+
+const SUM_UP = `
   const expected = weight * owed;
   const earned = isThere ? paying * owed * rate[row] * ${1 / 1200} : 0;
   const isFixed = month <= firstReset[row];
@@ -78,7 +81,12 @@ const MOVE_ON = `
 `;
 
 /** By what a partial prepayment leaves unchanged. */
-export const BOOK_MONTH = {
-  'keep-payment': vectorLoop<keyof MonthSums>(`${SUM_UP} ${MOVE_ON}`),
-  'keep-term': vectorLoop<keyof MonthSums>(`${SUM_UP} payment[row] = payment[row] * kept; ${MOVE_ON}`),
-};
+function monthLoops<Sum extends string>(sums: string) {
+  return {
+    'keep-payment': vectorLoop<Sum>(`${SHARES} ${sums} ${MOVE_ON}`),
+    'keep-term': vectorLoop<Sum>(`${SHARES} ${sums} payment[row] = payment[row] * kept; ${MOVE_ON}`),
+  };
+}
+
+export const BOOK_MONTH = monthLoops<keyof MonthSums>(SUM_UP);
+export const PASS_MONTH = monthLoops<never>('');

@@ -8,9 +8,9 @@ import { burnoutCounter } from '../models/burnout.ts';
 import { MORTGAGE_RATE, readLevels } from '../models/drivers/quotes.ts';
 import type { HazardModel, Hazards, Scorer } from '../models/model.ts';
 import { numbersOf, type Table } from '../table/table.ts';
-import type { Bindings } from '../vector/loop.ts';
-import { CHUNK, copyOf, newColumn } from '../vector/memory.ts';
-import { adoptTerms, BOOK_MONTH, type MonthSums, scheduleIrregular } from './booking.ts';
+import type { Bindings, VectorLoop } from '../vector/loop.ts';
+import { copyOf, newColumn } from '../vector/memory.ts';
+import { adoptTerms, BOOK_MONTH, type MonthSums, PASS_MONTH, scheduleIrregular } from './booking.ts';
 import type { ForecastSettings } from './settings.ts';
 
 /** The snapshot columns that a projection reads, whatever the model. */
@@ -32,12 +32,6 @@ export const PROJECTED_COLUMNS = [
 export const LONGEST_HORIZON = 1200;
 
 const LONGEST_ASSUMED_FIXED_PERIOD = 120;
-
-export function blocksOf(rows: Int32Array, size = CHUNK): Int32Array[] {
-  return Array.from({ length: Math.ceil(rows.length / size) }, (_, block) =>
-    rows.subarray(block * size, (block + 1) * size),
-  );
-}
 
 export interface Conditions {
   asOf: Month;
@@ -144,7 +138,16 @@ export class Cohort {
 
   /** Books the month. */
   close(month: Month, hazards: Hazards): MonthSums {
-    const sums = BOOK_MONTH[this.conditions.afterPartial](this.loans.ids.length, this.columns, {
+    return this.moveOn(BOOK_MONTH[this.conditions.afterPartial], month, hazards);
+  }
+
+  /** As `close`, for a caller with no use for the sums. */
+  pass(month: Month, hazards: Hazards): void {
+    this.moveOn(PASS_MONTH[this.conditions.afterPartial], month, hazards);
+  }
+
+  private moveOn<Sum extends string>(loop: VectorLoop<Sum>, month: Month, hazards: Hazards): Record<Sum, number> {
+    const sums = loop(this.loans.ids.length, this.columns, {
       month,
       fullHazard: hazards.full,
       refinancedHazard: hazards.refinanced,
@@ -166,10 +169,7 @@ export class Cohort {
   /** Resets the rates that are due by the end of `month`. Closing a month does this. */
   reprice(month: Month): void {
     const { asOf, resets, unseenShift } = this.conditions;
-    const loans: number[] = [];
-    while (this.repricedAhead < month - asOf) {
-      for (const loan of this.resetting[++this.repricedAhead] ?? []) loans.push(loan);
-    }
+    const loans = this.resettingBy(month - asOf);
     if (loans.length === 0) return;
     const marketRates = this.marketRates(month);
     const seenRate = numbersOf(this.loans, 'rate');
@@ -211,6 +211,15 @@ export class Cohort {
     while (length > 0 && this.maturity[length - 1] <= month) length--;
     length += length % 2;
     if (length < ids.length) this.loans.ids = { ...ids, length };
+  }
+
+  /** Takes from the queue the loans that reset up to so many months ahead. */
+  private resettingBy(ahead: number): number[] {
+    const loans: number[] = [];
+    while (this.repricedAhead < ahead) {
+      for (const loan of this.resetting[++this.repricedAhead] ?? []) loans.push(loan);
+    }
+    return loans;
   }
 
   private awaitReset(loan: number): void {

@@ -55,7 +55,7 @@ function scoreCohort(cohort: Cohort): Record<string, Float64Array> {
     const hazards = cohort.open(month);
     if (ahead === 1) scoreNextMonth(size, columns, hazards);
     addPayoffs(size, columns, hazards);
-    if (ahead < 12) cohort.close(month, hazards);
+    if (ahead < 12) cohort.pass(month, hazards);
   }
   return scores;
 }

@@ -39,8 +39,7 @@ export function startBurnout(loans: Table, market: Market, month: Month): void {
   const rate = numbersOf(loans, 'rate');
   const origination = numbersOf(loans, 'origination');
   const histories = quotes.paths.map(() => new Map<number, Float64Array>());
-  for (let row = 0; row < rate.length; row++) {
-    if (!Number.isNaN(burnout[row])) continue;
+  for (const row of rowsMissing(burnout)) {
     const byOrigination = histories[positions[row]];
     let history = byOrigination.get(origination[row]);
     if (!history) {
@@ -50,6 +49,13 @@ export function startBurnout(loans: Table, market: Market, month: Month): void {
     burnout[row] = countTempting(history, rate[row]);
     best[row] = rate[row] > history[0] ? rate[row] - history[0] : 0;
   }
+}
+
+/** They are few in most months, and so the loop over all loans is kept apart, where it is quick to compile. */
+function rowsMissing(column: Float64Array): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < column.length; row++) if (Number.isNaN(column[row])) rows.push(row);
+  return rows;
 }
 
 /** The market rates that set the incentives of the months after `origination` through `month`. */

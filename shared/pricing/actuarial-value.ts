@@ -1,10 +1,10 @@
 import { addMonths } from '../calendar/month.ts';
-import { blocksOf, Cohort, type Conditions } from '../forecast/cohort.ts';
+import { forEachBlock } from '../forecast/book.ts';
+import { Cohort, type Conditions } from '../forecast/cohort.ts';
 import { yearsTo } from '../forecast/flows.ts';
 import { CONTRACTUAL } from '../forecast/given-speeds.ts';
 import { penaltiesOf } from '../forecast/penalty.ts';
 import type { ForecastSettings } from '../forecast/settings.ts';
-import { rowsWhere, takeNumbers, takeRows } from '../table/rows.ts';
 import type { Table } from '../table/table.ts';
 import { type Curve, discountFactor } from '../valuation/curve.ts';
 
@@ -46,9 +46,11 @@ export function actuarialValues(
     discounts[at] ??= discountFactor(terms.curve.rate(years) + terms.spread / 100, years);
     return discounts[at];
   };
-  return blocksOf(rowsWhere(loans.ids.length, () => true)).flatMap((rows) =>
-    valueCohort(new Cohort(takeRows(loans, rows), conditions), takeNumbers(recoveries, rows), terms, discountAt),
-  );
+  const values: ActuarialValue[] = [];
+  forEachBlock(loans, (block, first) => {
+    values.push(...valueCohort(new Cohort(block, conditions), recoveries.subarray(first), terms, discountAt));
+  });
+  return values;
 }
 
 function valueCohort(
@@ -91,7 +93,7 @@ function valueCohort(
         (interest + due[loan] + left * hazards.partial[loan] + (penalties?.partial[loan] ?? 0)) * discount;
       fullTerm[loan] = Math.max(survival[loan] - defaulting - leaving, 0) * received[loan];
     }
-    cohort.close(month, hazards);
+    cohort.pass(month, hazards);
   }
   return Array.from({ length: size }, (_, loan) => ({
     apv: prepayment[loan] + defaulted[loan] + fullTerm[loan],
