@@ -44,8 +44,6 @@ export interface Conditions {
   unseenShift?: (month: Month) => number;
 }
 
-export type { MonthSums };
-
 /**
  * Loans that move through future months together. Each is followed as if it stays, and counts by the probability that
  * it has. Call `open` and then `close` for each month in turn; between the two, the fields describe that month.

@@ -1,6 +1,7 @@
 import { addMonths, type Month } from '../calendar/month.ts';
 import { columnsFor } from '../forecast/book.ts';
-import { Cohort, type MonthSums } from '../forecast/cohort.ts';
+import type { MonthSums } from '../forecast/booking.ts';
+import { Cohort } from '../forecast/cohort.ts';
 import type { Portfolio } from '../ledger/portfolio.ts';
 import type { Shard } from '../loan/shard.ts';
 import type { Market } from '../market/market.ts';

@@ -1,3 +1,4 @@
+import { pMapIterable } from 'p-map';
 import { addMonths, formatMonth, type Month } from '../calendar/month.ts';
 import type { ClosedMonth } from '../ledger/closed-month.ts';
 import type { Portfolio } from '../ledger/portfolio.ts';
@@ -30,11 +31,10 @@ export async function readHistory(
   progress: (message: string) => void,
 ): Promise<Period[]> {
   const periods: Period[] = [];
-  for (const closed of months) {
+  const wanted = [...new Set([...columns, ...TOTALS_COLUMNS, ...FLOW_COLUMNS, 'rows_seen'])];
+  const read = async (closed: ClosedMonth) => ({ closed, snapshot: await portfolio.snapshot(closed, sample, wanted) });
+  for await (const { closed, snapshot } of pMapIterable(months, read, { concurrency: 3 })) {
     progress(`Reading ${formatMonth(closed.month)}`);
-    const snapshot = await portfolio.snapshot(closed, sample, [
-      ...new Set([...columns, ...TOTALS_COLUMNS, ...FLOW_COLUMNS, 'rows_seen']),
-    ]);
     const statuses = statusesOf(snapshot);
     const seen = numbersOf(snapshot, 'rows_seen');
     const active = rowsWhere(statuses.length, (row) => statuses[row] === ACTIVE);
