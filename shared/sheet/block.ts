@@ -86,7 +86,7 @@ export class Block {
   cells(column: number, rows: Int32Array): Cells {
     const { length } = rows;
     const base = column * this.stride;
-    if (column < this.narrowest && rows[length - 1] - rows[0] === length - 1 && !rows.includes(-1)) {
+    if (column < this.narrowest && rows[length - 1] - rows[0] === length - 1 && rows.indexOf(-1) < 0) {
       const [from, to] = [base + rows[0], base + rows[0] + length];
       return new Cells(this.bytes, this.starts.subarray(from, to), this.ends.subarray(from, to));
     }

@@ -1,3 +1,4 @@
+import { takeNumbers } from '../table/rows.ts';
 import type { Cells } from './cells.ts';
 import { type DateFormat, type Day, isNoDate, parseDate } from './dates.ts';
 import { type DecimalMark, parseNumber, plainNumber, scaled } from './numbers.ts';
@@ -9,6 +10,7 @@ export const UNREADABLE = Number.POSITIVE_INFINITY;
 
 const POINT = 0x2e;
 const COMMA = 0x2c;
+const NO_MARK = -1;
 
 const TALLY_EVERY = 1000;
 
@@ -18,6 +20,16 @@ function nextWithMark({ bytes, starts, ends }: Cells, from: number): number {
       if (bytes[at] === POINT || bytes[at] === COMMA) return row;
   }
   return -1;
+}
+
+/** Reads from row `from` up to the first cell that is neither empty nor a `plainNumber`, and gives that row. */
+function readPlain({ bytes, starts, ends }: Cells, mark: number, factor: number, from: number, into: Float64Array) {
+  for (let row = from; row < into.length; row++) {
+    const plain = plainNumber(bytes, starts[row], ends[row], mark);
+    if (Number.isNaN(plain) && starts[row] < ends[row]) return row;
+    into[row] = scaled(plain, factor);
+  }
+  return into.length;
 }
 
 interface NumberRules {
@@ -32,6 +44,8 @@ interface NumberRules {
 export class NumberColumn {
   readonly vote: FormatVote<DecimalMark>;
   private readonly rules: NumberRules;
+  /** The last cells observed and their numbers, if all were bare digits or empty, which read alike under any mark. */
+  private whole?: { cells: Cells; numbers: Float64Array };
 
   constructor(marks: readonly DecimalMark[], rules: NumberRules) {
     this.vote = new FormatVote(marks);
@@ -39,6 +53,10 @@ export class NumberColumn {
   }
 
   observe(cells: Cells, lines: ArrayLike<number>): void {
+    const numbers = new Float64Array(cells.length);
+    this.whole =
+      readPlain(cells, NO_MARK, this.rules.factor, 0, numbers) === cells.length ? { cells, numbers } : undefined;
+    if (this.whole) return;
     const [least, most] = this.rules.range;
     let counted = 0;
     for (let row = nextWithMark(cells, 0); row >= 0; row = nextWithMark(cells, row + 1)) {
@@ -54,19 +72,14 @@ export class NumberColumn {
   }
 
   read(cells: Cells): Float64Array {
-    const { bytes, starts, ends } = cells;
-    const { factor } = this.rules;
+    const { whole, rules } = this;
+    this.whole = undefined;
+    if (whole?.cells === cells) return whole.numbers;
     const [mark] = this.vote.candidates;
-    const markByte = mark.charCodeAt(0);
-    const numbers = new Float64Array(starts.length);
-    for (let row = 0; row < starts.length; row++) {
-      if (starts[row] === ends[row]) {
-        numbers[row] = Number.NaN;
-        continue;
-      }
-      const plain = plainNumber(bytes, starts[row], ends[row], markByte);
-      if (Number.isNaN(plain)) numbers[row] = this.parse(cells.text(row), cells.isStoredNumber(row) ? '.' : mark);
-      else numbers[row] = scaled(plain, factor);
+    const numbers = new Float64Array(cells.length);
+    for (let row = 0; row < numbers.length; row++) {
+      row = readPlain(cells, mark.charCodeAt(0), rules.factor, row, numbers);
+      if (row < numbers.length) numbers[row] = this.parse(cells.text(row), cells.isStoredNumber(row) ? '.' : mark);
     }
     return numbers;
   }
@@ -80,6 +93,12 @@ export class NumberColumn {
     if (Number.isNaN(number)) return isNoValue(text) ? Number.NaN : UNREADABLE;
     if (!/[%％]/.test(text)) return scaled(number, this.rules.factor);
     return this.rules.allowsPercent ? number : UNREADABLE;
+  }
+}
+
+function countCodes(codes: Int32Array, counts: Int32Array, firstRows: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) {
+    if (codes[row] >= 0 && counts[codes[row]]++ === 0) firstRows[codes[row]] = row;
   }
 }
 
@@ -102,9 +121,7 @@ export class DateColumn {
     const { codes, values } = cells.distinct();
     const counts = new Int32Array(values.length);
     const firstRows = new Int32Array(values.length);
-    for (let row = 0; row < codes.length; row++) {
-      if (codes[row] >= 0 && counts[codes[row]]++ === 0) firstRows[codes[row]] = row;
-    }
+    countCodes(codes, counts, firstRows);
     values.forEach((value, code) => {
       this.vote.cast({ line: lines[firstRows[code]], value }, counts[code], (format) => {
         const day = this.parse(value, format);
@@ -130,9 +147,7 @@ export class DateColumn {
       const day = this.parse(value, format);
       return Number.isFinite(day) ? convert(day) : day;
     });
-    const days = new Float64Array(codes.length);
-    for (let row = 0; row < codes.length; row++) days[row] = codes[row] < 0 ? Number.NaN : converted[codes[row]];
-    return days;
+    return takeNumbers(converted, codes);
   }
 
   parse(text: string, format: DateFormat): Day {

@@ -1,37 +1,59 @@
 /** Numbers as a dictionary: `values[codes[row]]`, with a code of -1 for NaN. The values are in order of first use. */
-export interface DistinctNumbers {
+interface DistinctNumbers {
   codes: Int32Array;
   values: Float64Array;
 }
+
+/** Most columns have no more values than this, and a small table stays in the processor's cache. */
+const FIRST_ROOM = 1024;
 
 /** Undefined when there are more than `most` values. */
 export function distinctNumbers(numbers: Float64Array): DistinctNumbers;
 export function distinctNumbers(numbers: Float64Array, most: number): DistinctNumbers | undefined;
 export function distinctNumbers(numbers: Float64Array, most = numbers.length): DistinctNumbers | undefined {
-  const words = new Int32Array(numbers.buffer, numbers.byteOffset, 2 * numbers.length);
+  if (isConstant(numbers)) {
+    const isMissing = Number.isNaN(numbers[0]);
+    return {
+      codes: new Int32Array(numbers.length).fill(isMissing ? -1 : 0),
+      values: numbers.slice(0, isMissing ? 0 : 1),
+    };
+  }
   const codes = new Int32Array(numbers.length);
-  const values = new Float64Array(most);
+  for (const room of new Set([Math.min(FIRST_ROOM, most), most])) {
+    const values = new Float64Array(room);
+    const count = encode(numbers, codes, values, new Int32Array(2 ** (34 - Math.clz32(room))));
+    if (count >= 0) return { codes, values: values.subarray(0, count) };
+  }
+  return undefined;
+}
+
+/** By comparing the column with itself, one row on, which is native code. */
+function isConstant({ buffer, byteOffset, byteLength }: Float64Array): boolean {
+  const bytes = new Uint8Array(buffer, byteOffset, byteLength);
+  return Buffer.compare(bytes.subarray(8), bytes.subarray(0, -8)) === 0;
+}
+
+/** Gives the count of values, or -1 when they do not fit. `slots` are open-addressed, and hold a code plus one. */
+function encode(numbers: Float64Array, codes: Int32Array, values: Float64Array, slots: Int32Array): number {
+  const words = new Int32Array(numbers.buffer, numbers.byteOffset, 2 * numbers.length);
   const valueWords = new Int32Array(values.buffer);
-  // Open addressing, at most half full. A slot holds a code plus one.
-  const bits = 33 - Math.clz32(most);
-  const slots = new Int32Array(1 << bits);
   const mask = slots.length - 1;
+  const shift = Math.clz32(mask);
   let count = 0;
   let code = -1;
-  let low = 0;
+  let low = ~words[0];
   let high = 0;
   for (let row = 0; row < codes.length; row++) {
-    const isRepeat = words[2 * row] === low && words[2 * row + 1] === high && row > 0;
-    if (!isRepeat) {
+    if (words[2 * row + 1] !== high || words[2 * row] !== low) {
       low = words[2 * row];
       high = words[2 * row + 1];
-      let slot = Math.imul(low ^ high ^ (high >>> 15), 0x9e3779b1) >>> (32 - bits);
+      let slot = Math.imul(low ^ high ^ (high >>> 15), 0x9e3779b1) >>> shift;
       for (code = slots[slot] - 1; code >= 0; code = slots[slot] - 1) {
         if (valueWords[2 * code + 1] === high && valueWords[2 * code] === low) break;
         slot = (slot + 1) & mask;
       }
       if (code < 0 && !Number.isNaN(numbers[row])) {
-        if (count === most) return undefined;
+        if (count === values.length) return -1;
         code = count++;
         values[code] = numbers[row];
         slots[slot] = count;
@@ -39,5 +61,5 @@ export function distinctNumbers(numbers: Float64Array, most = numbers.length): D
     }
     codes[row] = code;
   }
-  return { codes, values: values.subarray(0, count) };
+  return count;
 }

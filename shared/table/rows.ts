@@ -12,6 +12,7 @@ import {
 /** The numbers at `rows`; a row of -1 gives NaN. */
 export function takeNumbers(numbers: Float64Array, rows: Int32Array): Float64Array {
   const taken = new Float64Array(rows.length);
+  if (numbers.length === 1 && rows.indexOf(-1) < 0) return taken.fill(numbers[0]);
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
     taken[at] = row < 0 ? Number.NaN : numbers[row];

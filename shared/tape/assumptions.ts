@@ -1,6 +1,9 @@
-import { levelPayment } from '../loan/schedule.ts';
+import { AMORTIZATIONS } from '../loan/columns.ts';
+import { ANNUITY } from '../loan/schedule.ts';
+import { positionsIn } from '../loan/status.ts';
 import { counted } from '../table/format.ts';
-import { type Column, isText, type TextColumn, textAt } from '../table/table.ts';
+import { type Column, isText, missingNumbers, type Table } from '../table/table.ts';
+import { vectorLoop } from '../vector/loop.ts';
 import { type Plan, planned } from './layouts/plan.ts';
 
 /** Some borrowers have no payment due, and some pay ahead of their term, but not these shares of a book. */
@@ -13,6 +16,18 @@ const CURRENCY = /^(loan_)?(currency|ccy)(_code)?$/;
 const INTEREST_ONLY = /^(is_)?(interest_only|io)(_loan)?(_(flag|ind|indicator))?$/;
 const YES = /^(y|yes|true|1)$/i;
 
+/** Of annuities with a balance. `level` is what `levelPayment` gives, at a tenth of its cost. */
+const countPayments = vectorLoop<'all' | 'zero' | 'high'>(`
+  const counts = amortization[row] === ${ANNUITY} && balance[row] > 0 && payment[row] >= 0;
+  const months = (maturity[row] > 0 ? maturity[row] : origination[row] + term[row]) - asOf[row];
+  const monthly = rate[row] / 1200;
+  const annuity = monthly === 0 ? months : (1 - exp(0 - months * log(1 + monthly))) / monthly;
+  const level = months <= 0 ? balance[row] : balance[row] / annuity;
+  all += counts ? 1 : 0;
+  zero += counts && payment[row] === 0 ? 1 : 0;
+  high += counts && payment[row] > ${HIGH_PAYMENT} * level ? 1 : 0;
+`);
+
 /** Watches for columns that can be read, but that contradict what the roll-forward takes for granted. */
 export class Assumptions {
   private readonly plan: Plan;
@@ -24,41 +39,41 @@ export class Assumptions {
     this.plan = plan;
   }
 
-  observe(columns: Map<string, Column>): void {
+  observe(batch: Table): void {
+    const { columns } = batch;
     const currency = columns.get(this.attribute(CURRENCY)?.name ?? '');
     if (currency && isText(currency) && this.currencies.size < 2) {
       for (const name of currency.values) this.currencies.add(name.toUpperCase());
     }
-    const amortization = columns.get('amortization') as TextColumn | undefined;
-    const isAnnuity = (row: number) => !amortization || (textAt(amortization, row) ?? 'annuity') === 'annuity';
+    const amortization = positionsIn(AMORTIZATIONS, batch, 'amortization', ANNUITY);
     const flags = columns.get(this.attribute(INTEREST_ONLY)?.name ?? '');
     if (flags) {
       const isSet = isText(flags) ? flags.values.map((value) => YES.test(value)) : [false, true];
       (isText(flags) ? flags.codes : flags).forEach((code, row) => {
-        if (isSet[code] && isAnnuity(row)) this.interestOnly++;
+        if (isSet[code] && amortization[row] === ANNUITY) this.interestOnly++;
       });
     }
-    if (!this.plan.isAgency) this.observePayments(columns, isAnnuity);
+    if (!this.plan.isAgency) this.observePayments(columns, amortization);
   }
 
   private attribute(pattern: RegExp) {
     return this.plan.columns.find(({ name }) => pattern.test(name));
   }
 
-  private observePayments(columns: Map<string, Column>, isAnnuity: (row: number) => boolean): void {
+  private observePayments(columns: Map<string, Column>, amortization: Int32Array): void {
     const numbers = (name: string) => columns.get(name) as Float64Array | undefined;
     const [payment, balance, rate, asOf] = ['payment', 'balance', 'rate', 'as_of'].map(numbers);
     const [maturity, origination, term] = ['maturity', 'origination', 'term'].map(numbers);
     if (!payment || !balance || !asOf) return;
-    const { payments } = this;
-    for (let row = 0; row < payment.length; row++) {
-      if (!(balance[row] > 0 && payment[row] >= 0) || !isAnnuity(row)) continue;
-      payments.all++;
-      if (payment[row] === 0) payments.zero++;
-      const end = maturity?.[row] || (origination && term && origination[row] + term[row]);
-      if (!rate || !end) continue;
-      if (payment[row] > HIGH_PAYMENT * levelPayment(balance[row], rate[row], end - asOf[row])) payments.high++;
-    }
+    const none = missingNumbers(payment.length);
+    const terms = {
+      rate: rate ?? none,
+      maturity: maturity ?? none,
+      origination: origination ?? none,
+      term: term ?? none,
+    };
+    const counts = countPayments(payment.length, { payment, balance, asOf, amortization }, terms);
+    for (const name of ['all', 'zero', 'high'] as const) this.payments[name] += counts[name];
   }
 
   warnings(): string[] {

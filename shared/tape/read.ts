@@ -166,7 +166,7 @@ class TapePass {
     const firstShift = Math.min(...shifts.map(({ index }) => index));
     const made = new Map<PlannedColumn, Cells>();
     const last = rows.length - 1;
-    const isWhole = !isCut && !aligned.includes(-1);
+    const isWhole = !isCut && aligned.indexOf(-1) < 0;
     const rowsOf = ({ index }: PlannedColumn) =>
       aligned.map((row, at) => {
         const isTrusted = index < block.width(rows[at]) - 1 && (index < firstShift || (isCut && at === last));
@@ -221,7 +221,7 @@ class TapePass {
     checkLoans(columns, plan, faults, textOf);
     deriveMonths(columns, ids.length);
     this.plausibility.observe(columns, lines, textOf);
-    this.assumptions.observe(columns);
+    this.assumptions.observe({ ids, columns });
     const setAside = faults.flags();
     this.checkTotals(block, sifted, columns.get('balance') as Float64Array | undefined, setAside);
 

@@ -5,6 +5,7 @@ import { DATE_FORMATS, monthOfDay } from '../sheet/dates.ts';
 import { DECIMAL_MARKS } from '../sheet/numbers.ts';
 import { isNoText, isNoValue, keyOf } from '../sheet/words.ts';
 import { whole } from '../table/format.ts';
+import { takeCodes } from '../table/rows.ts';
 import { type Column, Dictionary, type TextColumn, textColumn } from '../table/table.ts';
 import type { Faults } from './faults.ts';
 import { fieldOf, type MonthField, type NumberField, unitsOf } from './fields.ts';
@@ -61,7 +62,10 @@ function numberColumn(column: PlannedColumn, settings: TapeSettings, field?: Num
 
 function rowsOutside(values: Float64Array, least: number, most: number): number[] {
   const rows: number[] = [];
-  for (let row = 0; row < values.length; row++) if (values[row] < least || values[row] > most) rows.push(row);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (value < least || value > most) rows.push(row);
+  }
   return rows;
 }
 
@@ -106,7 +110,7 @@ function numberReader(column: PlannedColumn, field: NumberField, settings: TapeS
     formatOf: () => numbers,
     read(cells, faults) {
       const values = numbers.read(cells);
-      if (measure === 'duration' && values.includes(UNREADABLE)) decode(values, cells, monthsIn);
+      if (measure === 'duration' && values.indexOf(UNREADABLE) >= 0) decode(values, cells, monthsIn);
       if (column.codes) decode(values, cells, meaningOf);
       if (unknown !== undefined) forget(values, unknown);
       for (const row of rowsOutside(values, least, most)) {
@@ -163,9 +167,7 @@ function translate(cells: Cells, meaningOf: (text: string) => string | null | un
     return meaning === undefined ? UNKNOWN_WORD : meaning === null ? -1 : dictionary.codeOf(meaning);
   });
   if (recoded.every((code, at) => code === at)) return { codes: distinct.codes, values: dictionary.values };
-  const codes = new Int32Array(cells.length);
-  for (let row = 0; row < codes.length; row++) codes[row] = distinct.codes[row] < 0 ? -1 : recoded[distinct.codes[row]];
-  return { codes, values: dictionary.values };
+  return { codes: takeCodes(recoded, distinct.codes), values: dictionary.values };
 }
 
 /** Many American tapes use "amortization type" for the kind of rate, which says nothing of the schedule. */
@@ -229,7 +231,7 @@ function attributeReader(column: PlannedColumn, settings: TapeSettings): ColumnR
       if (isNumeric === false) return text.read(cells, faults);
       const values = numbers.read(cells);
       if (column.codes) decode(values, cells, meaningOf);
-      if (!values.includes(UNREADABLE)) return values;
+      if (values.indexOf(UNREADABLE) < 0) return values;
       const cellOf = (value: number, row: number) => (value === UNREADABLE ? cells.text(row) : String(value));
       return textColumn(Array.from(values, (value, row) => (Number.isNaN(value) ? undefined : cellOf(value, row))));
     },
