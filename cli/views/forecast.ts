@@ -10,7 +10,7 @@ export function basisText({ asOf, loans, balance, model, level, assumptions }: F
   const correction =
     level && level.months > 0 && loans > 0
       ? [
-          `Level correction: prepayments x ${fixed(level.factor)}, from the last ${counted(level.months, 'month')}, fading.`,
+          `Level correction: prepayments x ${fixed(level.factor)} at first and x ${fixed(level.lasting ?? level.factor)} later, from the last ${counted(level.months, 'month')}, fading.`,
         ]
       : [];
   return [

@@ -30,7 +30,7 @@ export type MonthSpeeds = { month: string } & Omit<Totals, 'exposedByAge'> &
   };
 
 /** The monthly rate that takes `part` out of `whole` in `span` months; null when there was nothing to take from. */
-function mortality(part: number, whole: number, span: number): number | null {
+export function mortality(part: number, whole: number, span = 1): number | null {
   if (!(whole > 1e-6)) return null;
   const share = Math.min(part / whole, 1);
   return span === 1 ? share : 1 - (1 - share) ** (1 / span);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { annualized } from '../speeds/rates.ts';
+import { mortality } from '../speeds/speeds.ts';
 
 const CONFIDENCE = 0.9;
 /** The normal quantile that leaves 5% above it. */
@@ -139,5 +140,5 @@ function limitsOf(expected: number, relativeVariance: number, most: number): z.i
 }
 
 function smmOf(prepaid: number, { opening, scheduled }: ExpectedMonth): number {
-  return opening > scheduled ? Math.min(prepaid / (opening - scheduled), 1) : 0;
+  return mortality(prepaid, opening - scheduled) ?? 0;
 }

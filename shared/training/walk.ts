@@ -1,5 +1,6 @@
 import { addMonths, type Month } from '../calendar/month.ts';
 import { PREPAID, REFINANCED, REMOVED, statusesOf } from '../loan/status.ts';
+import { mortality } from '../speeds/speeds.ts';
 import { numbersOf } from '../table/table.ts';
 import { type Band, bandOf, effectiveLoans, type Miss, samplingNoise, spreadOf } from './band.ts';
 import { type Forecaster, type Past, type ProjectedMonth, project } from './forecaster.ts';
@@ -125,7 +126,7 @@ function outcomeOf({ flows }: Period, rows: Int32Array, { payoffs }: ProjectedMo
 }
 
 export function smmOf(prepayments: Prepayments, kind: Kind | 'prepaid' = 'prepaid'): number {
-  return prepayments.exposed > 0 ? Math.min(prepayments[kind] / prepayments.exposed, 1) : 0;
+  return mortality(prepayments[kind], prepayments.exposed) ?? 0;
 }
 
 export function missesOf(verdicts: readonly Verdict[]): (Miss & { month: Month })[] {
