@@ -7,7 +7,7 @@ import { mergeSeries, observationsKey } from '../../shared/ledger/market-files.t
 import { settingsOf } from '../../shared/ledger/open.ts';
 import { readMarketFile } from '../../shared/market/read.ts';
 import { readingSettings, type Settings } from '../../shared/settings/settings.ts';
-import { stageTape } from '../../shared/staging/stage.ts';
+import { type StagingOptions, stageTape } from '../../shared/staging/stage.ts';
 import { DamagedStore, digestOf, writeDocument } from '../../shared/store/documents.ts';
 import type { ObjectStore } from '../../shared/store/ports.ts';
 import { csvText } from '../../shared/table/csv.ts';
@@ -40,6 +40,7 @@ export async function readFiles(current: Catalog, portfolio: string, context: St
   const catalog = structuredClone(current);
   const settings = settingsOf(catalog);
   const unread = unreadFiles(catalog);
+  const staging = { storeAside: context.storeAside, shards: catalog.months.at(-1)?.shards };
   const deadline = Date.now() + READING_TIME;
   for (const [index, file] of unread.entries()) {
     if (index > 0 && (context.mustStop() || Date.now() > deadline)) break;
@@ -52,7 +53,7 @@ export async function readFiles(current: Catalog, portfolio: string, context: St
     file.readWith = readingDigest(file, settings);
     file.rejection = undefined;
     try {
-      if ('source' in file) await readTapeFile(context, portfolio, file, local.path, settings);
+      if ('source' in file) await readTapeFile(objects, portfolio, file, local.path, settings, staging);
       else await readSeriesFile(objects, portfolio, file, local.path, settings);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -77,12 +78,18 @@ async function readSeriesFile(
   await writeDocument(objects, observationsKey(portfolio, file), observations);
 }
 
-async function readTapeFile(context: StepContext, portfolio: string, tape: Tape, path: string, settings: Settings) {
-  const { objects } = context.stores;
+async function readTapeFile(
+  objects: ObjectStore,
+  portfolio: string,
+  tape: Tape,
+  path: string,
+  settings: Settings,
+  staging: StagingOptions,
+) {
   tape.contents = undefined;
   tape.setAsideReport = undefined;
   const file = { path, name: tape.name, asOf: tape.asOf };
-  const staged = await stageTape(objects, stagedFolder(portfolio, tape), file, settingsFor(tape, settings), context);
+  const staged = await stageTape(objects, stagedFolder(portfolio, tape), file, settingsFor(tape, settings), staging);
   if (staged.problems.length > 0) {
     tape.setAsideReport = `${ledgerFolder(portfolio, 'set-aside')}${tape.id}-${tape.readWith}.csv`;
     await objects.put(tape.setAsideReport, setAsideReport(staged.problems));

@@ -5,22 +5,28 @@ import { numbersOf, type Table } from '../table/table.ts';
 import type { Group } from './segments.ts';
 
 /** Small enough that a shard reads little that is not its own, large enough to be worth a request. */
-const ROWS_PER_BUCKET = 16_384;
+const ROWS_PER_BUCKET = { usual: 16_384, fewest: 1024 };
 
 interface Bucket extends Shard {
   group: Group;
   rows: number;
 }
 
+/** As many as the book has `shards` if the rows allow, or each shard would read the rows of the others. */
+function bucketCount(rows: number, shards: number): number {
+  const most = shardCountFor(rows, ROWS_PER_BUCKET.fewest);
+  return rows && Math.max(shardCountFor(rows, ROWS_PER_BUCKET.usual), Math.min(shards, most));
+}
+
 /** Splits rows by group and by the hash of the id. `order` has each bucket's rows in turn, in their own order. */
-export function bucketsOf(table: Table): { buckets: Bucket[]; order: Int32Array } {
+export function bucketsOf(table: Table, shards: number): { buckets: Bucket[]; order: Int32Array } {
   const { ids } = table;
   const months = table.columns.has('as_of') ? distinctNumbers(numbersOf(table, 'as_of')) : undefined;
   const groups: Group[] = [...(months?.values ?? ['static' as const]), 'strays'];
   const codes = months?.codes ?? new Int32Array(ids.length);
   markStrays(codes, ids, groups.length - 1);
 
-  const counts = sizesOf(codes, groups.length).map((rows) => rows && shardCountFor(rows, ROWS_PER_BUCKET));
+  const counts = sizesOf(codes, groups.length).map((rows) => bucketCount(rows, shards));
   splitByHash(codes, ids, startsOf(counts), counts);
   const places = groups.flatMap((group, code) => allShards(counts[code]).map((shard) => ({ group, ...shard })));
   const sizes = sizesOf(codes, places.length);

@@ -13,6 +13,8 @@ export interface Part {
   index: number;
   batches: Table[];
   withBookRates: boolean;
+  /** Of the book's latest month. */
+  shards: number;
 }
 
 export interface StoredSegment {
@@ -26,7 +28,8 @@ export type StorePart = (part: Part) => Promise<StoredSegment[]>;
 
 /** Splits a part by group and by the hash of the id, and stores it. */
 export async function storePart(objects: ObjectStore, part: Part): Promise<StoredSegment[]> {
-  const { buckets, order } = bucketsOf(concatTables(part.batches.map((batch) => withColumns(batch, ['as_of']))));
+  const keys = concatTables(part.batches.map((batch) => withColumns(batch, ['as_of'])));
+  const { buckets, order } = bucketsOf(keys, part.shards);
   const table = concatTables(part.batches, buckets.length > 1 ? order : undefined);
 
   const pieces: Uint8Array[] = [];

@@ -22,7 +22,7 @@ export class Splitter {
   private cells = 0;
 
   /** `storeAside` gets all parts but the last. */
-  constructor(objects: ObjectStore, place: Pick<Part, 'folder' | 'withBookRates'>, storeAside?: StorePart) {
+  constructor(objects: ObjectStore, place: Omit<Part, 'index' | 'batches'>, storeAside?: StorePart) {
     this.storeHere = (part) => storePart(objects, part);
     this.storeAside = storeAside ?? this.storeHere;
     this.part = { ...place, index: 0, batches: [] };

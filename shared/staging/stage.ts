@@ -27,6 +27,13 @@ export interface StagedTape extends TapeReading {
   rejection?: Problem;
 }
 
+export interface StagingOptions {
+  onDetected?: (detection: Detection) => void;
+  storeAside?: StorePart;
+  /** Of the book's latest month. */
+  shards?: number;
+}
+
 const ROWS_IN_MEMORY = 262_144;
 const MOST_CONFLICTS = 10_000;
 /** A loan may be on a tape this many months before its age 0. */
@@ -39,10 +46,10 @@ export async function stageTape(
   folder: string,
   file: TapeFile,
   settings: TapeSettings & { bookRate?: boolean },
-  { onDetected, storeAside }: { onDetected?: (detection: Detection) => void; storeAside?: StorePart },
+  { onDetected, storeAside, shards = 1 }: StagingOptions,
 ): Promise<StagedTape> {
   const withBookRates = settings.bookRate ?? false;
-  const splitter = new Splitter(objects, { folder, withBookRates }, storeAside);
+  const splitter = new Splitter(objects, { folder, withBookRates, shards }, storeAside);
   let earliest = Number.POSITIVE_INFINITY;
   const sink = (batch: Table) => {
     if (!batch.columns.has('as_of'))
