@@ -1,5 +1,4 @@
-import { formatMonth, type Month } from '../calendar/month.ts';
-import { MONTH_COLUMNS } from '../loan/columns.ts';
+import { formatMonth, type Month, monthOf, parseMonth } from '../calendar/month.ts';
 import { type HazardModel, zeroHazards } from '../models/model.ts';
 import { COUNT_EXCESSIVE, keepWithinOne } from '../models/scoring/within-one.ts';
 import { rowsWhere } from '../table/rows.ts';
@@ -7,7 +6,7 @@ import { numbersOf, type Table, textAt, textOf } from '../table/table.ts';
 import { vectorLoop } from '../vector/loop.ts';
 import { fadedFactor, type Level } from './level.ts';
 import { KINDS } from './results.ts';
-import type { Condition, Multiplier } from './settings.ts';
+import { type Condition, holdsMonths, type Multiplier } from './settings.ts';
 
 /** The model as it forecasts from `asOf`: at the corrected level, and with the user's multipliers on top. */
 export function adjustedModel(
@@ -63,12 +62,13 @@ export function segmentRows(loans: Table, where: Multiplier['where']): Int32Arra
 
 function testOf(loans: Table, field: string, condition: Condition): (row: number) => boolean {
   if (typeof condition === 'object' && !Array.isArray(condition)) {
-    const { from = -Infinity, below = Infinity } = condition;
+    const from = boundOf(field, condition.from ?? -Infinity);
+    const below = boundOf(field, condition.below ?? Infinity);
     const numbers = numbersOf(loans, field);
     return (row) => numbers[row] >= from && numbers[row] < below;
   }
   const wanted = new Set([condition].flat().map(String));
-  if (MONTH_COLUMNS.some((column) => column === field)) {
+  if (holdsMonths(field)) {
     const months = numbersOf(loans, field);
     return (row) => {
       const month = formatMonth(months[row] as Month);
@@ -77,4 +77,10 @@ function testOf(loans: Table, field: string, condition: Condition): (row: number
   }
   const text = textOf(loans, field);
   return (row) => wanted.has(textAt(text, row) ?? '');
+}
+
+/** A range's end in the units of its column. */
+function boundOf(field: string, bound: number | string): number {
+  if (typeof bound === 'string') return parseMonth(bound);
+  return holdsMonths(field) ? monthOf(bound, 1) : bound;
 }

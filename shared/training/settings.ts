@@ -1,16 +1,25 @@
 import { z } from 'zod';
 import { MonthText } from '../../events/envelope.ts';
+import { MONTH_COLUMNS } from '../loan/columns.ts';
 import { FAMILIES } from '../models/specification.ts';
 
 const Value = z.union([z.string(), z.number()]);
 
-/** One value, one of several, or numbers from `from` up to but not including `below`. */
-const Condition = z.union([
-  Value,
-  z.array(Value).min(1),
-  z.strictObject({ from: z.number().optional(), below: z.number().optional() }),
-]);
+/** In a column of months, a number is a year. */
+const Bound = z.union([z.number(), MonthText]).optional();
+
+/** One value, one of several, or all from `from` up to but not including `below`. */
+const Condition = z.union([Value, z.array(Value).min(1), z.strictObject({ from: Bound, below: Bound })]);
 export type Condition = z.infer<typeof Condition>;
+
+export function holdsMonths(field: string): boolean {
+  return MONTH_COLUMNS.some((column) => column === field);
+}
+
+function hasMonthBound(condition: Condition): boolean {
+  if (typeof condition !== 'object' || Array.isArray(condition)) return false;
+  return typeof condition.from === 'string' || typeof condition.below === 'string';
+}
 
 const Multiplier = z
   .strictObject({
@@ -21,7 +30,11 @@ const Multiplier = z
     from: MonthText.optional(),
     through: MonthText.optional(),
   })
-  .refine(({ from, through }) => !(from && through) || from <= through, '"from" is after "through"');
+  .refine(({ from, through }) => !(from && through) || from <= through, '"from" is after "through"')
+  .refine(
+    ({ where }) => Object.entries(where).every(([field, condition]) => holdsMonths(field) || !hasMonthBound(condition)),
+    'a range of months in "where" needs a column of months, such as origination',
+  );
 export type Multiplier = z.infer<typeof Multiplier>;
 
 /** Settings for retraining, level correction and drift. Changing one publishes a new forecast and restates no month. */

@@ -118,8 +118,15 @@ describe('an adjusted model', () => {
     [{ ltv: { from: 80 } }, [0.02, 0.01, 0.01]],
     [{ origination: 2021 }, [0.01, 0.02, 0.02]],
     [{ origination: '2021-05' }, [0.01, 0.02, 0.01]],
+    [{ origination: { from: 2021 } }, [0.01, 0.02, 0.02]],
+    [{ origination: { from: 2020, below: 2021 } }, [0.02, 0.01, 0.01]],
+    [{ origination: { from: '2021-05', below: '2021-12' } }, [0.01, 0.02, 0.01]],
   ])('multiplies the segment %j', (where, expected) => {
     expect([...scored(1, 1, { factor: 2, where }).full]).toEqual(expected);
+  });
+
+  it('refuses a range of months for a column of numbers', () => {
+    expect(() => scored(1, 1, { factor: 2, where: { ltv: { below: '2021-05' } } })).toThrow('a column of months');
   });
 
   it('multiplies one outcome within its period only', () => {
