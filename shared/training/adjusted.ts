@@ -15,7 +15,8 @@ export function adjustedModel(
   level: Level,
   multipliers: readonly Multiplier[] = [],
 ): HazardModel {
-  if (level.factor === 1 && multipliers.length === 0) return model;
+  const { factor: first, lasting = first } = level;
+  if (first === 1 && lasting === 1 && multipliers.length === 0) return model;
   return {
     ...model,
     columns: [...new Set([...model.columns, ...multipliers.flatMap(({ where }) => Object.keys(where))])],

@@ -112,6 +112,11 @@ describe('an adjusted model', () => {
     expect(scored(1, 2)).toEqual({ full: all(0.02), refinanced: all(0.04), default: all(0.001), partial: all(0.1) });
   });
 
+  it('gives way to the lasting level from a factor of exactly 1', () => {
+    const model = adjustedModel(flat, AS_OF, { factor: 1, lasting: 16, months: 1, halfLife: 3 });
+    expect(model.scorer(loans, new Map())(addMonths(AS_OF, 4)).full[0]).toBeCloseTo(0.02, 12);
+  });
+
   it.each([
     [{ region: 'NY' }, [0.02, 0.01, 0.01]],
     [{ region: ['NY', 'CA'], ltv: { below: 80 } }, [0.01, 0.02, 0.01]],
