@@ -102,7 +102,8 @@ function idlePaths({ market, model, settings }: Plan, { resetting }: Part): stri
 
 /** What the figures rest on, beside the model. */
 export function assumptionsOf(plan: Plan, book: Part): string[] {
-  const { whatIf, settings } = plan;
+  const { asOf, whatIf, settings } = plan;
+  const multipliers = settings.multipliers.filter(({ through }) => !through || through > formatMonth(asOf)).length;
   const { defaults, servicingFee, penalty, paymentDelay, resets } = settings;
   const hasDefaults = book.estimates.some(({ flows }) => total(flows.defaulted) > 0);
   const error = samplingError(plan, book);
@@ -114,8 +115,8 @@ export function assumptionsOf(plan: Plan, book: Part): string[] {
     whatIf.prepayments &&
       `Loans prepay at ${describeSpeed(whatIf.prepayments)}${whatIf.defaults ? '' : ', and none defaults'}.`,
     !whatIf.prepayments &&
-      settings.multipliers.length > 0 &&
-      `The model's hazards are scaled by ${counted(settings.multipliers.length, 'multiplier')} from the settings.`,
+      multipliers > 0 &&
+      `The model's hazards are scaled by ${counted(multipliers, 'multiplier')} from the settings.`,
     whatIf.defaults && `Loans default at ${describeSpeed(whatIf.defaults)}.`,
     hasDefaults &&
       `A default loses ${defaults.severity}% and is liquidated after ${counted(defaults.liquidation, 'month')}${defaults.advance ? ', with principal advanced until then' : ''}.`,

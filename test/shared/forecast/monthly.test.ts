@@ -40,6 +40,12 @@ describe('the published forecast', () => {
     expect(first.prepaid).toBeCloseTo(sumOf([...numbersOf(snapshot, 'expected_prepaid')], Number), 6);
   });
 
+  test('counts no multiplier that has ended among its assumptions', async () => {
+    const multipliers = ['2024-12', '2025-01', undefined].map((through) => ({ factor: 2, through }));
+    const { assumptions } = await publishedForecast(portfolioOf(loans, { market, settings: { multipliers } }));
+    expect(assumptions).toContainEqual(expect.stringContaining('scaled by 2 multipliers'));
+  });
+
   test('ignores market data after its month, and is the same on request', async () => {
     const later = {
       'mortgage-rate': seriesOf([...new Array<number>(240).fill(5), 1, 1], 2),
