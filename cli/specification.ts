@@ -28,8 +28,8 @@ export function withSpecificationOptions(command: Command): Command {
     .option('--monotone', 'learners: a higher incentive never lowers the payoff hazard')
     .option('--no-monotone', 'learners: no such constraint (the default for a forest, and with --terms)')
     .option('--tune', 'learners: choose their main setting by k-fold validation')
-    .option('--trees <count>', 'learners: an exact number of trees', integerArgument(1, 5000))
-    .option('--depth <levels>', 'learners: the depth of the trees', integerArgument(1, MAX_DEPTH))
+    .option('--trees <count>', 'boosting, forest, blend: an exact number of trees', integerArgument(1, 5000))
+    .option('--depth <levels>', 'boosting, forest, blend: the depth of the trees', integerArgument(1, MAX_DEPTH))
     .addHelpText('after', () => termsHelp(command));
 }
 
