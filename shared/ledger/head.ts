@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { z } from 'zod';
-import { decodeDocument, encodeDocument, readDocument } from '../store/documents.ts';
+import { DamagedStore, decodeDocument, encodeDocument } from '../store/documents.ts';
 import type { Stores } from '../store/ports.ts';
 import { Catalog, emptyCatalog } from './catalog.ts';
 
@@ -48,8 +48,26 @@ export async function updateHead(
   }
 }
 
-export async function catalogAt({ objects }: Stores, head: Head): Promise<Catalog> {
-  return head.catalog ? readDocument(objects, head.catalog, Catalog) : emptyCatalog();
+/** Every step reads the catalog, and checking it is most of what a long history adds to a month. */
+let lastRead: { bytes: Uint8Array; catalog: Catalog } | undefined;
+
+/** It is frozen, because the next caller may be given the same one. */
+export async function catalogAt({ objects }: Stores, { catalog: key }: Head): Promise<Catalog> {
+  if (!key) return emptyCatalog();
+  const bytes = await objects.get(key);
+  if (!bytes) throw new DamagedStore(objects.locate(key), 'is missing');
+  if (!lastRead || Buffer.compare(bytes, lastRead.bytes) !== 0) {
+    lastRead = {
+      bytes,
+      catalog: frozen(decodeDocument(new TextDecoder().decode(bytes), Catalog, objects.locate(key))),
+    };
+  }
+  return lastRead.catalog;
+}
+
+function frozen<Value>(value: Value): Value {
+  if (typeof value === 'object' && value !== null) Object.values(Object.freeze(value)).forEach(frozen);
+  return value;
 }
 
 /** Whether a run holds the lease and may still be alive. */

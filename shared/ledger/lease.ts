@@ -1,6 +1,6 @@
 import type { RunoffEvent } from '../../events/envelope.ts';
 import type { Run } from '../../events/steps.ts';
-import { digestOf, writeDocument } from '../store/documents.ts';
+import { digestOf, encodeDocument } from '../store/documents.ts';
 import type { Stores } from '../store/ports.ts';
 import { announce, StoredEvent } from './announce.ts';
 import type { Catalog } from './catalog.ts';
@@ -77,9 +77,10 @@ export class Lease {
     const { stores, run } = this;
     const revision = this.catalog.revision + 1;
     const catalog = { ...next, revision, outbox: events.map((event) => StoredEvent.parse(event)) };
-    const name = `${String(revision).padStart(8, '0')}-${digestOf(catalog)}.json`;
+    const text = encodeDocument(catalog);
+    const name = `${String(revision).padStart(8, '0')}-${digestOf(text)}.json`;
     const key = `${ledgerFolder(run.portfolio, 'catalogs')}${name}`;
-    await writeDocument(stores.objects, key, catalog);
+    await stores.objects.put(key, text);
     await updateHead(stores, run.portfolio, (head) => {
       if (head.catalog === key) return undefined;
       if (head.catalog !== this.key) throw new LeaseLost(run);

@@ -51,7 +51,11 @@ export function settle(objects: ObjectStore, portfolio: string, current: Catalog
   catalog.drafts = [];
   const inForce = new Set([...plan.stops.values()].map((stop) => stop.fingerprint));
   catalog.objections = Object.fromEntries(Object.entries(catalog.objections).filter(([key]) => inForce.has(key)));
-  return digestOf(catalog) === digestOf(current) ? undefined : { catalog, events };
+  // The digests pass over the order of keys, but take far longer.
+  const isSame =
+    JSON.stringify(catalog) === JSON.stringify(current) ||
+    (events.length === 0 && digestOf(catalog) === digestOf(current));
+  return isSame ? undefined : { catalog, events };
 }
 
 /** The event of the last of `recent`, which holds up to a year of months. */
