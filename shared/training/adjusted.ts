@@ -80,8 +80,11 @@ function testOf(loans: Table, field: string, condition: Condition): (row: number
   return (row) => wanted.has(textAt(text, row) ?? '');
 }
 
+/** Stored settings may give a bound as the `Month` that the column holds, which is far larger than any year. */
+const MONTH_COUNTS_FROM = 10_000;
+
 /** A range's end in the units of its column. */
 function boundOf(field: string, bound: number | string): number {
   if (typeof bound === 'string') return parseMonth(bound);
-  return holdsMonths(field) ? monthOf(bound, 1) : bound;
+  return holdsMonths(field) && bound < MONTH_COUNTS_FROM ? monthOf(bound, 1) : bound;
 }

@@ -124,6 +124,7 @@ describe('an adjusted model', () => {
     [{ origination: 2021 }, [0.01, 0.02, 0.02]],
     [{ origination: '2021-05' }, [0.01, 0.02, 0.01]],
     [{ origination: { from: 2021 } }, [0.01, 0.02, 0.02]],
+    [{ origination: { from: 2021 * 12 } }, [0.01, 0.02, 0.02]],
     [{ origination: { from: 2020, below: 2021 } }, [0.02, 0.01, 0.01]],
     [{ origination: { from: '2021-05', below: '2021-12' } }, [0.01, 0.02, 0.01]],
   ])('multiplies the segment %j', (where, expected) => {
