@@ -6,7 +6,7 @@ export const BOOK_RATE = 'book-rate';
 /** The longest fixed period of each band, in months. One more band holds all that are longer. */
 export const FIXED_PERIOD_BANDS = [12, 60, 120, 240];
 
-export function fixedPeriodBand(monthsLeftFixed: number): number {
+function fixedPeriodBand(monthsLeftFixed: number): number {
   let band = 0;
   while (band < FIXED_PERIOD_BANDS.length && monthsLeftFixed > FIXED_PERIOD_BANDS[band]) band++;
   return band;
