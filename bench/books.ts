@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { simulateBook } from '../shared/simulation/book.ts';
 import { STATE_FOLDER } from '../shared/store/folder/disk.ts';
 import { type Bench, KEPT } from './job.ts';
-import { type Finished, runoff } from './process.ts';
+import { type Finished, measure, runoff } from './process.ts';
 
 export interface Book {
   loans: number;
@@ -50,6 +50,8 @@ export async function storeFor(bench: Bench, { folder }: Book, settings = {}): P
 export async function onCopy<Result>(store: string, work: (copy: string) => Promise<Result>): Promise<Result> {
   const copy = `${store}-copy`;
   await cp(store, copy, { recursive: true, preserveTimestamps: true });
+  // Otherwise Runoff's first flush would wait for the whole copy to reach the disk.
+  await measure(['sync']);
   return work(copy).finally(() => rm(copy, { recursive: true }));
 }
 
