@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { crc32 } from 'node:zlib';
-import type { ColumnMetaData, PageHeader, RowGroup } from 'hyparquet';
+import type { ColumnMetaData, FileMetaData, PageHeader, RowGroup } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { parquetMetadata } from 'hyparquet/src/metadata.js';
 import { snappyUncompress } from 'hyparquet/src/snappy.js';
@@ -42,8 +43,26 @@ export function openParquet(bytes: Uint8Array): ParquetFile {
   const footer = parquetMetadata(new Uint8Array(bytes.subarray(footerStart)).buffer);
   return {
     metadata: new Map(footer.key_value_metadata?.map(({ key, value }) => [key, value])),
-    read: (isWanted = () => true) => concatTables(footer.row_groups.map((group) => tableIn(bytes, group, isWanted))),
+    read(isWanted = () => true) {
+      checkFooter(footer);
+      return concatTables(footer.row_groups.map((group) => tableIn(bytes, group, isWanted)));
+    },
   };
+}
+
+/**
+ * A footer has no checksum, but it gives the columns and the count of rows twice. Unchecked, a column with a damaged
+ * name would read as missing.
+ */
+function checkFooter({ schema, num_rows, row_groups }: FileMetaData): void {
+  const declared = schema.slice(1).map(({ name, type }) => [[name], type]);
+  const hasDeclaredColumns = ({ columns }: RowGroup) =>
+    isDeepStrictEqual(
+      columns.map(({ meta_data }) => [meta_data?.path_in_schema, meta_data?.type]),
+      declared,
+    );
+  const rows = row_groups.reduce((sum, group) => sum + group.num_rows, 0n);
+  if (rows !== num_rows || !row_groups.every(hasDeclaredColumns)) throw new RangeError('The footer is damaged');
 }
 
 function tableIn(bytes: Uint8Array, group: RowGroup, isWanted: (column: string) => boolean): Table {

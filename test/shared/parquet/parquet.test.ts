@@ -103,19 +103,20 @@ test('only the wanted columns are read', () => {
   expect(file.metadata.get('note')).toBe('kept');
 });
 
-test.each([3, 100])(
-  'a flipped bit in the pages of a file with %i distinct values changes no value unseen',
-  (distinct) => {
-    const rows = manyRows(100, distinct);
-    const bytes = writeParquet(tableOf(rows));
-    const footerStart = bytes.length - 8 - Buffer.from(bytes).readUInt32LE(bytes.length - 8);
-    const outcomes = Array.from({ length: footerStart }, (_, at) => {
-      try {
-        return JSON.stringify(rowsOf(openParquet(bytes.with(at, bytes[at] ^ (1 << (at % 8)))).read()));
-      } catch {
-        return 'refused';
-      }
-    });
-    expect(new Set(outcomes)).toEqual(new Set([JSON.stringify(rows), 'refused']));
-  },
-);
+test.each([3, 100])('a flipped bit in a file with %i distinct values changes no value unseen', (distinct) => {
+  const rows = manyRows(100, distinct);
+  const bytes = writeParquet(tableOf(rows));
+  const outcomeOf = (damaged: Uint8Array) => {
+    try {
+      return JSON.stringify(rowsOf(openParquet(damaged).read()));
+    } catch {
+      return 'refused';
+    }
+  };
+  const footerStart = bytes.length - 8 - Buffer.from(bytes).readUInt32LE(bytes.length - 8);
+  const outcomes = [...bytes].flatMap((byte, at) => {
+    const bits = at < footerStart ? [at % 8] : [0, 1, 2, 3, 4, 5, 6, 7];
+    return bits.map((bit) => outcomeOf(bytes.with(at, byte ^ (1 << bit))));
+  });
+  expect(new Set(outcomes)).toEqual(new Set([JSON.stringify(rows), 'refused']));
+});
