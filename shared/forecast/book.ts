@@ -3,7 +3,7 @@ import { noMonths, type Portfolio } from '../ledger/portfolio.ts';
 import type { Shard } from '../loan/shard.ts';
 import { activeLoans } from '../loan/status.ts';
 import type { HazardModel } from '../models/model.ts';
-import { rowsWhere, sliceRows, takeColumn } from '../table/rows.ts';
+import { sliceRows, withValuesInUse } from '../table/rows.ts';
 import { type Column, isText, type Table } from '../table/table.ts';
 import { CHUNK, copyOf, recycling } from '../vector/memory.ts';
 import { PROJECTED_COLUMNS } from './cohort.ts';
@@ -36,12 +36,7 @@ export function forEachBlock(loans: Table, work: (block: Table, first: number) =
 /** Some drivers work through a column's whole dictionary each month, so a long one is cut to the values in use. */
 function ownCopy(column: Column): Column {
   if (!isText(column)) return copyOf(column);
-  return column.values.length > FEW_VALUES
-    ? takeColumn(
-        column,
-        rowsWhere(column.codes.length, () => true),
-      )
-    : column;
+  return column.values.length > FEW_VALUES ? withValuesInUse(column) : column;
 }
 
 /** The loans of one shard that are active at the end of the latest month. */

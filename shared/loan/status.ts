@@ -1,4 +1,4 @@
-import { filterRows, rowsWhere, takeRows } from '../table/rows.ts';
+import { filterRows, rowsWhere, takeCodes, takeRows } from '../table/rows.ts';
 import { numbersOf, type Table, textOf } from '../table/table.ts';
 import { STATUSES } from './columns.ts';
 
@@ -17,13 +17,7 @@ export function positionsIn(names: readonly string[], table: Table, column: stri
   const { codes, values } = textOf(table, column);
   const positions = Int32Array.from(values, (value) => names.indexOf(value));
   if (positions.every((position, code) => position === code) && codes.indexOf(-1) < 0) return codes.slice();
-  return recoded(codes, positions, missing);
-}
-
-function recoded(codes: Int32Array, meanings: Int32Array, missing: number): Int32Array {
-  const result = new Int32Array(codes.length);
-  for (let row = 0; row < codes.length; row++) result[row] = codes[row] < 0 ? missing : meanings[codes[row]];
-  return result;
+  return takeCodes(positions, codes, missing);
 }
 
 export function statusesOf(snapshot: Table): Int32Array {

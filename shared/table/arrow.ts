@@ -12,7 +12,7 @@ import {
   tableToIPC,
   utf8,
 } from '@uwdata/flechette';
-import { type Ids, idStrings, idsOf } from './ids.ts';
+import { type Ids, idStrings, idsOf, viewOf } from './ids.ts';
 import { concatTables, takeRows } from './rows.ts';
 import { type Column, emptyTable, isText, type Table, type TextColumn } from './table.ts';
 
@@ -106,7 +106,7 @@ export function encodeInPieces(table: Table): Uint8Array[] {
 /** The message that such a stream begins with: a marker, a size, and the schema. */
 export function arrowSchemaOf(table: Table): Uint8Array {
   const stream = encodeTable(takeRows(table, new Int32Array(0)));
-  return stream.subarray(0, 8 + new DataView(stream.buffer, stream.byteOffset).getInt32(4, true));
+  return stream.subarray(0, 8 + viewOf(stream).getInt32(4, true));
 }
 
 /** Reads what `encodeTable` wrote. The table takes `bytes` over. */

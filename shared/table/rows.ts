@@ -20,12 +20,12 @@ export function takeNumbers(numbers: Float64Array, rows: Int32Array): Float64Arr
   return taken;
 }
 
-/** The codes at `rows`; a row of -1 gives -1. */
-export function takeCodes(codes: Int32Array, rows: Int32Array): Int32Array {
+/** The codes at `rows`; a row of -1 gives `missing`. */
+export function takeCodes(codes: Int32Array, rows: Int32Array, missing = -1): Int32Array {
   const taken = new Int32Array(rows.length);
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
-    taken[at] = row < 0 ? -1 : codes[row];
+    taken[at] = row < 0 ? missing : codes[row];
   }
   return taken;
 }

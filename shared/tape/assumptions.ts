@@ -16,7 +16,7 @@ const CURRENCY = /^(loan_)?(currency|ccy)(_code)?$/;
 const INTEREST_ONLY = /^(is_)?(interest_only|io)(_loan)?(_(flag|ind|indicator))?$/;
 const YES = /^(y|yes|true|1)$/i;
 
-/** Of annuities with a balance. `level` is what `levelPayment` gives, at a tenth of its cost. */
+/** Of annuities with a balance. `level` is what `levelPayment` gives, without its costly power. */
 const countPayments = vectorLoop<'all' | 'zero' | 'high'>(`
   const counts = amortization[row] === ${ANNUITY} && balance[row] > 0 && payment[row] >= 0;
   const months = (maturity[row] > 0 ? maturity[row] : origination[row] + term[row]) - asOf[row];
